@@ -1,0 +1,1 @@
+"""The subcommands, one a module. Each imports the numerical layers only when it runs."""

@@ -1,0 +1,1 @@
+"""Study files: the tables that kinds share, and loading."""

@@ -1,0 +1,1 @@
+"""Which factors a code should use: formats, penalties, optimiser and verification."""

@@ -1,0 +1,1 @@
+"""Where to evaluate: random variables, plans, samples, tables and batch evaluation."""

@@ -1,0 +1,1 @@
+"""How likely failure is: expressions, FORM, SORM and sampling estimators."""

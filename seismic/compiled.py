@@ -1,0 +1,28 @@
+"""The project's numba settings, in one place."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Division by zero gives infinity: the check that raises instead would stop loops from vectorising.
+_OPTIONS = {"nogil": True, "error_model": "numpy"}
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use, and keep the machine code on disk where any folder can be written."""
+    try:
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    except RuntimeError:
+        return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """A small piece of a kernel, compiled into its callers.
+
+    numba's disk cache watches only a kernel's own file: after changing an inlined function
+    that lives in another, run `make clean`.
+    """
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))

@@ -1,0 +1,1 @@
+"""Hazard, fragility and loss."""

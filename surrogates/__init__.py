@@ -1,0 +1,1 @@
+"""What stands in for an expensive model: fitted surfaces and their validation."""
