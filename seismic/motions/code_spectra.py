@@ -1,0 +1,196 @@
+"""The horizontal spectra of five codes, from their parameters and tables. Sa is in g, periods in s."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from designs.errors import InputError, require_choice
+from designs.messages import Message
+from designs.model import Array
+from seismic.motions.design_spectra import DesignSpectrum, plateau_spectrum, require_positive
+from seismic.motions.periods import checked_periods
+
+# zone: T3, then (Ca, Cv) for spectral types 1, 2 and 3
+_CIRSOC_ZONES = {
+    1: (3.0, ((0.09, 0.13), (0.12, 0.18), (0.19, 0.26))),
+    2: (5.0, ((0.18, 0.25), (0.22, 0.32), (0.30, 0.50))),
+    3: (8.0, ((0.29, 0.39), (0.32, 0.47), (0.35, 0.74))),
+    4: (13.0, ((0.37, 0.51), (0.40, 0.59), (0.36, 0.90))),
+}
+_CIRSOC_SPECTRAL_TYPES = {"SA": 1, "SB": 1, "SC": 1, "SD": 2, "SE": 3}
+
+_COVENIN_A0 = {1: 0.10, 2: 0.15, 3: 0.20, 4: 0.25, 5: 0.30, 6: 0.35, 7: 0.40}
+# form: T*, beta, p
+_COVENIN_FORMS = {"S1": (0.4, 2.4, 1.0), "S2": (0.7, 2.6, 1.0), "S3": (1.0, 2.8, 1.0), "S4": (1.3, 3.0, 0.8)}
+
+# ground: (S, TB, TC, TD) for types 1 and 2
+_EUROCODE_GROUNDS = {
+    "A": ((1.00, 0.15, 0.40, 2.0), (1.00, 0.05, 0.25, 1.2)),
+    "B": ((1.20, 0.15, 0.50, 2.0), (1.35, 0.05, 0.25, 1.2)),
+    "C": ((1.15, 0.20, 0.60, 2.0), (1.50, 0.10, 0.25, 1.2)),
+    "D": ((1.35, 0.20, 0.80, 2.0), (1.80, 0.10, 0.30, 1.2)),
+    "E": ((1.40, 0.15, 0.50, 2.0), (1.60, 0.05, 0.25, 1.2)),
+}
+
+# Site factors at these mapped accelerations. A short row ends where a site study is called for.
+_ASCE_SS = (0.25, 0.5, 0.75, 1.0, 1.25, 1.5)
+_ASCE_S1 = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6)
+_ASCE_SITES = {
+    "A": ((0.8,) * 6, (0.8,) * 6),
+    "B": ((0.9,) * 6, (0.8,) * 6),
+    "B-estimated": ((1.0,) * 6, (1.0,) * 6),
+    "C": ((1.3, 1.3, 1.2, 1.2, 1.2, 1.2), (1.5, 1.5, 1.5, 1.5, 1.5, 1.4)),
+    "D": ((1.6, 1.4, 1.2, 1.1, 1.0, 1.0), (2.4, 2.2, 2.0, 1.9, 1.8, 1.7)),
+    "D-default": ((1.6, 1.4, 1.2, 1.2, 1.2, 1.2), (2.4, 2.2, 2.0, 1.9, 1.8, 1.7)),
+    "E": ((2.4, 1.7, 1.3), (4.2,)),
+}
+
+
+def inpres_cirsoc_103_1991(*, a_s: float, b: float, t1: float, t2: float) -> DesignSpectrum:
+    """INPRES-CIRSOC 103 (1991): from `a_s` up to the plateau `b` between `t1` and `t2`, then T^(-2/3)."""
+    require_positive(a_s=a_s, b=b, t1=t1, t2=t2)
+    return plateau_spectrum("INPRES-CIRSOC 103 (1991)", ground=a_s, plateau=b, corners=(t1, t2), decay=2 / 3)
+
+
+def inpres_cirsoc_103_2018(
+    *, zone: int, site: str, na: float = 1.0, nv: float = 1.2, importance: float = 1.0, damping: float = 0.05
+) -> DesignSpectrum:
+    """INPRES-CIRSOC 103 Part I (2018), equations 3.1 to 3.14, times the risk factor `importance`.
+
+    The near-fault factors `na` and `nv` act in zones 3 and 4 only.
+    """
+    require_choice(str(zone), map(str, _CIRSOC_ZONES), "seismic zone")
+    if site == "SF":
+        raise InputError("Site SF needs a study of its own. Give that study's spectrum as a table.")
+    require_choice(site, _CIRSOC_SPECTRAL_TYPES, "site class")
+    require_positive(importance=importance)
+    if not (1 <= na < math.inf and 1.2 <= nv < math.inf):
+        raise InputError(f"na is {na:g} and nv is {nv:g}. They may be raised from 1 and 1.2, not lowered.")
+    if not 0 < damping <= 0.05:
+        raise InputError(f"The damping ratio is {damping:g}. INPRES-CIRSOC 103 covers ratios up to 0.05.")
+    t3, by_type = _CIRSOC_ZONES[int(zone)]
+    ca, cv = by_type[_CIRSOC_SPECTRAL_TYPES[site] - 1]
+    if int(zone) >= 3:
+        ca, cv = ca * na, cv * nv
+    t2 = cv / (2.5 * ca)
+    return plateau_spectrum(
+        "INPRES-CIRSOC 103 (2018)",
+        ground=importance * ca,
+        plateau=importance * 2.5 * ca * math.sqrt(7 / (2 + 100 * damping)),
+        corners=(0.2 * t2, t2),
+        long_period=t3,
+        damping=damping,
+    )
+
+
+def covenin_1756_2001(*, zone: int, form: str, phi: float, importance: float = 1.0) -> DesignSpectrum:
+    """COVENIN 1756:2001, elastic (R = 1), for a spectral `form` and its correction factor `phi`."""
+    require_choice(str(zone), map(str, _COVENIN_A0), "seismic zone")
+    require_choice(form, _COVENIN_FORMS, "spectral form")
+    require_positive(phi=phi, importance=importance)
+    corner, beta, decay = _COVENIN_FORMS[form]
+    ground = importance * phi * _COVENIN_A0[int(zone)]
+    return plateau_spectrum(
+        "COVENIN 1756:2001", ground=ground, plateau=beta * ground, corners=(corner / 4, corner), decay=decay
+    )
+
+
+def covenin_1756_2001_reduced(
+    periods: ArrayLike, *, r: float, zone: int, form: str, phi: float, importance: float = 1.0
+) -> Array:
+    """The design ordinates Ad (g) of COVENIN 1756:2001 for a response reduction factor `r`.
+
+    They are no DesignSpectrum, since studies take elastic spectra and reduce them themselves.
+    """
+    if not 1 <= r <= 100:
+        raise InputError(f"The reduction factor r is {r:g}. It must lie between 1 and 100.")
+    elastic = covenin_1756_2001(zone=zone, form=form, phi=phi, importance=importance)
+    wanted = checked_periods(periods)
+    beta = _COVENIN_FORMS[form][1]
+    t_plus = max(min(0.1 * (r - 1), 0.4), elastic.plateau_start)
+    ratio = np.minimum(wanted / t_plus, 1)
+    rising = (1 + ratio * (beta - 1)) / (1 + ratio ** ((r / beta) ** 0.25) * (r - 1))
+    return np.asarray(rising * elastic(np.maximum(wanted, t_plus)) / beta)
+
+
+def eurocode_8(
+    *,
+    ag: float,
+    ground: str,
+    type: int = 1,
+    importance: float = 1.0,
+    damping: float = 0.05,
+    s: float | None = None,
+    tb: float | None = None,
+    tc: float | None = None,
+    td: float | None = None,
+) -> DesignSpectrum:
+    """EN 1998-1:2004, for the reference acceleration `ag` (g) on rock.
+
+    `s`, `tb`, `tc` and `td` replace the recommended values by those of a national annex.
+    The code stops at 4 s; its last branch is continued beyond.
+    """
+    require_choice(ground, _EUROCODE_GROUNDS, "ground type")
+    require_choice(str(type), ("1", "2"), "spectrum type")
+    if not 0 < damping < 1:
+        raise InputError(f"The damping ratio is {damping:g}. Give a fraction below 1: 0.05 for 5%.")
+    recommended = _EUROCODE_GROUNDS[ground][int(type) - 1]
+    soil, start, end, long_period = (
+        usual if given is None else given for given, usual in zip((s, tb, tc, td), recommended, strict=True)
+    )
+    require_positive(ag=ag, importance=importance, s=soil, tb=start, tc=end, td=long_period)
+    eta = max(math.sqrt(10 / (5 + 100 * damping)), 0.55)
+    surface = importance * ag * soil
+    return plateau_spectrum(
+        "Eurocode 8",
+        ground=surface,
+        plateau=2.5 * eta * surface,
+        corners=(start, end),
+        long_period=long_period,
+        damping=damping,
+    )
+
+
+def asce_7_16(
+    *,
+    tl: float,
+    sds: float | None = None,
+    sd1: float | None = None,
+    ss: float | None = None,
+    s1: float | None = None,
+    site: str | None = None,
+) -> DesignSpectrum:
+    """ASCE 7-16, from the design values `sds` and `sd1`, or from the mapped `ss` and `s1` and the `site`."""
+    warnings: tuple[Message, ...] = ()
+    if ss is not None and s1 is not None and site is not None and sds is None and sd1 is None:
+        require_positive(ss=ss, s1=s1)
+        fa, fv = _asce_site_factors(ss, s1, site)
+        sds, sd1 = 2 / 3 * fa * ss, 2 / 3 * fv * s1
+        if site.startswith("D") and s1 >= 0.2:
+            warnings = (
+                Message(
+                    "ASCE 7-16 calls for a site study on class D where S1 is 0.2 g or more, unless one "
+                    "of its exceptions applies. This spectrum uses the tabulated Fv = {fv:.3g}.",
+                    fv=fv,
+                ),
+            )
+    elif sds is None or sd1 is None or (ss, s1, site) != (None, None, None):
+        raise InputError("For ASCE 7-16 give either sds and sd1, or ss, s1 and site.")
+    require_positive(sds=sds, sd1=sd1, tl=tl)
+    ts = sd1 / sds
+    return plateau_spectrum(
+        "ASCE 7-16", ground=0.4 * sds, plateau=sds, corners=(0.2 * ts, ts), long_period=tl, warnings=warnings
+    )
+
+
+def _asce_site_factors(ss: float, s1: float, site: str) -> tuple[float, float]:
+    """Fa and Fv, interpolated in the code's tables."""
+    if site == "F" or (site == "E" and (ss > _ASCE_SS[2] or s1 > _ASCE_S1[0])):
+        raise InputError(
+            f"ASCE 7-16 tabulates no site factors for class {site} at ss = {ss:g} and s1 = {s1:g}: "
+            "it calls for a site study. Give that study's sds and sd1 instead."
+        )
+    require_choice(site, _ASCE_SITES, "site class")
+    fa, fv = _ASCE_SITES[site]
+    return float(np.interp(ss, _ASCE_SS[: len(fa)], fa)), float(np.interp(s1, _ASCE_S1[: len(fv)], fv))

@@ -1,0 +1,130 @@
+"""Elastic design spectra of building codes: functions from periods (s) to Sa (g)."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from designs.errors import InputError
+from designs.messages import Message
+from designs.model import Array
+from seismic.motions.periods import LONGEST_PERIOD, checked_periods
+
+MAX_ORDINATE = 20.0  # g: more than this is a spectrum in another unit
+_PLATEAU_TOLERANCE = 0.01  # of the peak, for tables with rounded ordinates
+
+
+@dataclass(frozen=True, eq=False)
+class DesignSpectrum:
+    """Call it with periods (s) for Sa (g), in the same shape.
+
+    Its plateau runs from `plateau_start` to `plateau_end` (s). It holds for the `damping` ratio, and
+    over `period_range` (s): beyond that it refuses to extrapolate.
+    """
+
+    name: str
+    ordinates: Callable[[Array], Array] = field(repr=False)
+    plateau_start: float
+    plateau_end: float
+    damping: float = 0.05
+    period_range: tuple[float, float] = (0.0, LONGEST_PERIOD)
+    warnings: tuple[Message, ...] = ()
+
+    def __call__(self, periods: ArrayLike) -> Array:
+        wanted = checked_periods(periods)
+        first, last = self.period_range
+        outside = wanted[(wanted < first * (1 - 1e-9)) | (wanted > last * (1 + 1e-9))]
+        if outside.size:
+            raise InputError(
+                f"The spectrum {self.name!r} covers {first:g} to {last:g} s, but is needed at "
+                f"{outside[0]:.4g} s. Extend its table to that period."
+            )
+        return np.asarray(self.ordinates(wanted))
+
+
+def require_positive(**values: float) -> None:
+    """Refuse a parameter of a spectrum that is zero, negative, NaN or infinite."""
+    for name, value in values.items():
+        if not 0 < value < math.inf:
+            raise InputError(f"The spectrum's {name} is {value:g}. It must be a positive number.")
+
+
+def plateau_spectrum(
+    name: str,
+    *,
+    ground: float,
+    plateau: float,
+    corners: tuple[float, float],
+    decay: float = 1.0,
+    long_period: float = math.inf,
+    damping: float = 0.05,
+    warnings: tuple[Message, ...] = (),
+) -> DesignSpectrum:
+    """The shape that the codes share: a line from `ground` up to the `plateau` between the `corners`,
+    then a fall as T^-decay, steeper by 1/T beyond `long_period`."""
+    _require_ordinates_in_g(name, max(ground, plateau))
+    start, end = corners
+    if not 0 < start <= end <= long_period:
+        listed = ", ".join(f"{period:g}" for period in (*corners, long_period) if period < math.inf)
+        raise InputError(f"The corner periods of {name} are {listed} s. They must be positive, and rise.")
+    ordinates = partial(_plateau_ordinates, ground, plateau, start, end, decay, min(long_period, 1e300))
+    return DesignSpectrum(name, ordinates, start, end, damping, warnings=warnings)
+
+
+def _plateau_ordinates(
+    ground: float, plateau: float, start: float, end: float, decay: float, long_period: float, periods: Array
+) -> Array:
+    rising = ground + (plateau - ground) * np.minimum(periods, start) / start
+    falling = (end / np.maximum(periods, end)) ** decay * (long_period / np.maximum(periods, long_period))
+    return np.asarray(rising * falling)
+
+
+def tabulated_spectrum(
+    periods: ArrayLike,
+    sa: ArrayLike,
+    *,
+    plateau_start: float | None = None,
+    damping: float = 0.05,
+    name: str = "table",
+) -> DesignSpectrum:
+    """A user's spectrum: `sa` (g) at rising `periods` (s), joined by straight lines.
+
+    The plateau is where Sa lies within 1% of its peak, unless `plateau_start` says otherwise.
+    """
+    knots, values = checked_periods(periods).copy(), np.array(sa, dtype=float)
+    if knots.ndim != 1 or knots.size < 2 or values.shape != knots.shape:
+        raise InputError(
+            f"The spectrum {name!r} has {knots.size} periods and {values.size} ordinates. "
+            "Give two periods or more, and one ordinate for each."
+        )
+    if (back := np.flatnonzero(np.diff(knots) <= 0)).size:
+        raise InputError(
+            f"In the spectrum {name!r}, period {knots[back[0] + 1]:g} s follows {knots[back[0]]:g} s. "
+            "List each period once, in rising order."
+        )
+    require_positive(**{"smallest ordinate": float(values.min())}, damping=damping)
+    _require_ordinates_in_g(name, values.max())
+    highest = knots[values >= (1 - _PLATEAU_TOLERANCE) * values.max()]
+    if plateau_start is None:
+        plateau_start = float(highest[0])
+    elif not 0 <= plateau_start <= knots[-1]:
+        raise InputError(f"plateau_start is {plateau_start:g} s. It must lie between 0 and {knots[-1]:g} s.")
+    return DesignSpectrum(
+        name,
+        partial(np.interp, xp=knots, fp=values),
+        plateau_start,
+        max(plateau_start, float(highest[-1])),
+        damping,
+        (float(knots[0]), float(knots[-1])),
+    )
+
+
+def _require_ordinates_in_g(name: str, peak: float) -> None:
+    if not peak <= MAX_ORDINATE:
+        raise InputError(
+            f"The spectrum {name!r} reaches {peak:g} g, beyond the limit of {MAX_ORDINATE:g} g. "
+            "Check the unit of its accelerations."
+        )
