@@ -1,0 +1,50 @@
+"""Reliability indices, failure probabilities and the periods they refer to."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from designs.errors import InputError
+
+
+def failure_probability(beta: ArrayLike) -> Any:
+    """Φ(−β)."""
+    return special.ndtr(-np.asarray(beta, dtype=float))
+
+
+def reliability_index(pf: ArrayLike) -> Any:
+    """−Φ⁻¹(pf)."""
+    probability = np.asarray(pf, dtype=float)
+    if np.any((probability < 0) | (probability > 1)):
+        raise InputError(f"A probability lies between 0 and 1; this is {probability}.")
+    return -special.ndtri(probability)
+
+
+def convert_index(beta: ArrayLike, *, from_years: float, to_years: float) -> Any:
+    """The index over another period, if periods fail independently: Φ(βₙ) = Φ(β₁)ⁿ.
+
+    >>> round(float(convert_index(4.7, from_years=1, to_years=50)), 2)
+    3.83
+    """
+    _require_positive(from_years=from_years, to_years=to_years)
+    return special.ndtri_exp(special.log_ndtr(np.asarray(beta, dtype=float)) * (to_years / from_years))
+
+
+def annual_probability(pf_given_event: ArrayLike, events_per_year: float) -> Any:
+    """1 − exp(−ν·pf), for events that arrive as a Poisson process."""
+    _require_positive(events_per_year=events_per_year)
+    return -np.expm1(-events_per_year * np.asarray(pf_given_event, dtype=float))
+
+
+def annual_index(beta_given_event: ArrayLike, events_per_year: float) -> Any:
+    """The index of `annual_probability`, from the index given one event."""
+    _require_positive(events_per_year=events_per_year)
+    return special.ndtri_exp(-events_per_year * failure_probability(beta_given_event))
+
+
+def _require_positive(**numbers: float) -> None:
+    for name, number in numbers.items():
+        if not 0 < number < np.inf:
+            raise InputError(f"{name} must be a positive number; it is {number:g}.")
