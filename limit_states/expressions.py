@@ -1,0 +1,142 @@
+"""Formulas from users, evaluated on arrays and never executed as Python."""
+
+from collections.abc import Collection, Iterable, Mapping
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from designs.errors import InputError, suggestion
+from designs.model import Array, Columns
+from limit_states.operations import CONSTANTS, OPERATORS
+from limit_states.parser import NAME, Call, Name, error_at, parse
+
+
+class Expression:
+    """A formula of named arrays; `^` means power. Called with keywords, it is a model.
+
+    >>> Expression("lambda * L^2 / 8").evaluate({"lambda": 2, "L": [2, 4]})
+    array([1., 4.])
+    """
+
+    def __init__(self, text: str) -> None:
+        self.text = text
+        self._steps = parse(text)
+        self._uses = [step for step in self._steps if isinstance(step, Name)]
+        self.mentioned = tuple(dict.fromkeys(use.name for use in self._uses))
+        """Every name, in order of appearance."""
+        self.names = tuple(name for name in self.mentioned if name not in CONSTANTS)
+        """The names that need a value: all but pi, which a value of that name overrides."""
+        self.labels = tuple((use.name, use.label) for use in self._uses if use.label is not None)
+        """Each comparison of a name with text."""
+
+    @property
+    def is_condition(self) -> bool:
+        """Whether the whole formula is a comparison, which is only ever 0 or 1."""
+        return isinstance(self._steps[-1], Call) and self._steps[-1].is_condition
+
+    def require_names(self, known: Collection[str]) -> None:
+        """Refuse, pointing at it, the first name that is not among the known."""
+        for use in self._uses:
+            if use.name not in known and use.name not in CONSTANTS:
+                mend = "For a power of e, write exp(x). " if use.name == "e" else ""
+                problem = f"Unknown name {use.name!r}. {mend}{suggestion(use.name, known)}"
+                raise error_at(self.text, use.place, problem)
+
+    def evaluate(self, values: Mapping[str, ArrayLike]) -> Array:
+        """The value, in the broadcast shape of the names used. Undefined entries are NaN: check them."""
+        stack: list[Any] = []
+        with np.errstate(all="ignore"):
+            for step in self._steps:
+                if isinstance(step, Call):
+                    stack[-step.arguments :] = [step.apply(*stack[-step.arguments :])]
+                else:
+                    stack.append(self._look_up(step, values) if isinstance(step, Name) else step)
+        return np.asarray(stack[0], dtype=float)
+
+    def _look_up(self, use: Name, values: Mapping[str, ArrayLike]) -> Any:
+        if use.name not in values:
+            self.require_names(values)
+            return CONSTANTS[use.name]
+        value = np.asarray(values[use.name])
+        if (value.dtype.kind == "U") == (use.label is None):
+            mend = f"is text: compare it, as in {use.name} == 'steel'" if use.label is None else "is a number"
+            raise error_at(self.text, use.place, f"{use.name} {mend}.")
+        return (value if use.label is None else value == use.label).astype(float, copy=False)
+
+    def __call__(self, /, **values: ArrayLike) -> Array:
+        result = self.evaluate(values)
+        shape = np.broadcast_shapes(result.shape, *(np.shape(value) for value in values.values()))
+        return result if result.shape == shape else np.broadcast_to(result, shape).copy()
+
+    def __repr__(self) -> str:
+        return f"Expression({self.text!r})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Expression, (self.text,)
+
+
+class Equations:
+    """Named formulas that may use one another, written in any order.
+
+    >>> Equations({"M": "w * 2", "w": "G + Q"}).evaluate({"G": 1, "Q": 2})
+    {'M': array(6.), 'w': array(3.)}
+    """
+
+    def __init__(self, formulas: Mapping[str, str | Expression]) -> None:
+        self.expressions: dict[str, Expression] = {}
+        for name, formula in formulas.items():
+            require_usable_name(name)
+            try:
+                self.expressions[name] = Expression(formula) if isinstance(formula, str) else formula
+            except InputError as error:
+                raise InputError(f"{name}: {error}") from None
+        needs = {name: [n for n in e.mentioned if n in formulas] for name, e in self.expressions.items()}
+        try:
+            self._order = tuple(TopologicalSorter(needs).static_order())
+        except CycleError as error:
+            circle = " needs ".join(reversed(error.args[1]))
+            raise InputError(f"The equations go round in a circle: {circle}. Rewrite one.") from None
+        used = (name for expression in self.expressions.values() for name in expression.names)
+        self.names = tuple(name for name in dict.fromkeys(used) if name not in formulas)
+        """The names that need a value from outside."""
+
+    def require_names(self, known: Collection[str]) -> None:
+        """Refuse an unknown name, and an equation that takes the name of something known."""
+        for name, expression in self.expressions.items():
+            if name in known:
+                raise InputError(f"{name} is defined twice: it already has a value. Rename the equation.")
+            try:
+                expression.require_names([*known, *self.expressions])
+            except InputError as error:
+                raise InputError(f"{name}: {error}") from None
+
+    def needed_by(self, names: Iterable[str]) -> set[str]:
+        """These names and all that they rest on, through any chain of the equations."""
+        needed = set(names)
+        for name in reversed(self._order):
+            if name in needed:
+                needed.update(self.expressions[name].mentioned)
+        return needed
+
+    def evaluate(self, values: Mapping[str, ArrayLike]) -> Columns:
+        """The value of each equation, in the order written."""
+        known = dict(values)
+        for name in self._order:
+            known[name] = self.expressions[name].evaluate(known)
+        return {name: np.asarray(known[name]) for name in self.expressions}
+
+    def __call__(self, /, **values: ArrayLike) -> Columns:
+        results = self.evaluate(values)
+        shape = np.broadcast_shapes(*(np.shape(value) for value in values.values()))
+        return {name: np.broadcast_to(result, shape).copy() for name, result in results.items()}
+
+
+def require_usable_name(name: str) -> None:
+    """Refuse a name that no expression could mention."""
+    if not NAME.fullmatch(name) or name in OPERATORS:
+        raise InputError(
+            f"{name!r} cannot be used in an expression. A name starts with a letter, holds only letters, "
+            "digits and underscores, and is neither 'and' nor 'or'."
+        )
