@@ -1,0 +1,164 @@
+"""The scatter of a model's outputs, from the scatter of its inputs."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from designs.errors import AnalysisError, InputError, require_choice
+from designs.messages import Message
+from designs.model import Array, Columns, Model, evaluate
+from designs.moments import Propagation, weighted_moments
+from designs.point_plans import POINT_METHODS, PointPlan, point_plan
+from designs.progress import Progress, silent
+from designs.sampling import SAMPLING_METHODS, require_room, sample, seeded
+from designs.variables import Variables
+
+METHODS = POINT_METHODS + SAMPLING_METHODS
+BATCH = 10_000  # rows handed to the model at once
+HONG_TOLERANCE = 0.2  # of the variance; see _axis_variance
+
+
+def point_estimates(
+    model: Model, variables: Variables, *, method: str = "rosenblueth", deviation: str = "population"
+) -> Propagation:
+    """Moments of every output from Rosenblueth's 2ⁿ points, or from Hong's 2n + 1 (`method="hong"`).
+
+    `deviation="sample"` multiplies Rosenblueth's variance by N/(N − 1), as some papers do.
+
+    >>> from designs.distributions import normal
+    >>> loads = Variables(a=normal(mean=1, std=3), b=normal(mean=2, std=4))
+    >>> point_estimates(lambda a, b: {"total": a + b}, loads).std["total"]
+    5.0
+    """
+    require_choice(method, POINT_METHODS, "point-estimate method")
+    return propagate(model, variables, method=method, deviation=deviation)
+
+
+def propagate(
+    model: Model,
+    variables: Variables,
+    *,
+    method: str = "latin-hypercube",
+    samples: int = 1000,
+    seed: int = 1,
+    deviation: str = "population",
+    outputs: Sequence[str] | None = None,
+    cases: Mapping[str, ArrayLike] | None = None,
+    progress: Progress = silent,
+) -> Propagation:
+    """Moments of the model's outputs by "rosenblueth", "hong", "latin-hypercube" or "monte-carlo".
+
+    `samples` and `seed` serve the last two. `outputs` keeps only those named. `cases` holds further
+    inputs whose rows are equally likely, such as `{"record": range(30)}`: samples take them in
+    turn, and point estimates repeat their plan for each.
+    """
+    require_choice(deviation, ("population", "sample"), "deviation")
+    plan = propagation_plan(variables, method=method, samples=samples, seed=seed, cases=cases)
+    found = _evaluate_in_batches(model, plan.inputs, outputs, method, progress)
+    count, warnings = len(plan.weights), list(plan.warnings)
+    corrected = method in SAMPLING_METHODS or (method == "rosenblueth" and deviation == "sample")
+    mean, std, skewness = {}, {}, {}
+    for name, values in found.items():
+        mean[name], variance, third = weighted_moments(values, plan.weights)
+        if infinite := int(np.isinf(values).sum()):
+            warnings.append(
+                Message(
+                    "{name} is infinite in {count} of {total} evaluations ({method}), so it has no moments. "
+                    "Counted probabilities include those runs.",
+                    name=name,
+                    count=infinite,
+                    total=count,
+                    method=method,
+                )
+            )
+        elif method == "hong":
+            size = 1 + 2 * sum(law.std > 0 for law in variables.values())
+            by_axis = _axis_variance(values.reshape(-1, size), plan.weights[:size] * count / size)
+            if abs(variance - by_axis) > HONG_TOLERANCE * by_axis + (1e-12 * mean[name]) ** 2:
+                variance, third = by_axis, math.nan
+                warnings.append(
+                    Message(
+                        "{name} is too far from linear for Hong's variance, so it was summed variable by "
+                        "variable. Check it against a Latin hypercube.",
+                        name=name,
+                    )
+                )
+        if variance < -((1e-7 * np.abs(values).max()) ** 2):
+            raise AnalysisError(
+                f"Negative weights give {name} a negative variance. Use a Latin hypercube.", estimate=mean
+            )
+        variance = max(variance, 0.0)
+        std[name] = math.sqrt(variance * count / (count - 1) if corrected and count > 1 else variance)
+        skewness[name] = third / variance / math.sqrt(variance) if variance else math.nan
+    cov = {name: std[name] / abs(mean[name]) if mean[name] else math.nan for name in found}
+    return Propagation(
+        method, count, mean, std, cov, skewness, plan.inputs, found, plan.weights, tuple(warnings)
+    )
+
+
+def propagation_plan(
+    variables: Variables,
+    *,
+    method: str,
+    samples: int,
+    seed: int,
+    cases: Mapping[str, ArrayLike] | None = None,
+) -> PointPlan:
+    """The rows at which `propagate` evaluates a model, with their weights."""
+    require_choice(method, METHODS, "method")
+    extra = {name: np.asarray(column, dtype=float).ravel() for name, column in (cases or {}).items()}
+    lengths = {len(column) for column in extra.values()} or {1}
+    if len(lengths) > 1 or 0 in lengths or extra.keys() & variables.keys():
+        raise InputError("cases needs columns of one length, not empty, and named unlike any variable.")
+    repeats = lengths.pop()
+    if method in SAMPLING_METHODS:
+        inputs = sample(variables, samples, method=method, seed=seed)
+        if samples < 2:
+            raise InputError("A standard deviation needs at least 2 samples.")
+        turn = np.resize(seeded(seed, 1).permutation(repeats), samples)
+        inputs |= {name: column[turn] for name, column in extra.items()}
+        return PointPlan(inputs, np.full(samples, 1 / samples), ())
+    plan = point_plan(variables, method)
+    require_room(len(plan.weights) * repeats, len(variables))
+    inputs = {name: np.tile(column, repeats) for name, column in plan.inputs.items()}
+    inputs |= {name: np.repeat(column, len(plan.weights)) for name, column in extra.items()}
+    return PointPlan(inputs, np.tile(plan.weights, repeats) / repeats, plan.warnings)
+
+
+def _evaluate_in_batches(
+    model: Model, inputs: Columns, wanted: Sequence[str] | None, stage: str, progress: Progress
+) -> Columns:
+    total = len(next(iter(inputs.values())))
+    kept: Columns = {}
+    for start in range(0, total, BATCH):
+        rows = {name: column[start : start + BATCH] for name, column in inputs.items()}
+        batch = evaluate(model, rows)
+        if not start:
+            for name in wanted or ():
+                require_choice(name, batch, "output")
+            require_room(total, len(inputs) + len(wanted or batch))
+            kept = {name: np.empty(total) for name in wanted or batch}
+        for name, column in kept.items():
+            if (failed := np.flatnonzero(np.isnan(batch[name]))).size:
+                where = ", ".join(f"{key} = {values[failed[0]]:.6g}" for key, values in rows.items())
+                raise AnalysisError(
+                    f"The model's output {name} is not a number at {where} ({stage}). Leaving such points "
+                    "out would bias the result: mend the model, or choose laws that stay where it holds."
+                )
+            column[start : start + BATCH] = batch[name]
+        progress(stage, min(start + BATCH, total), total)
+    return kept
+
+
+def _axis_variance(values: Array, weights: Array) -> float:
+    """The variance of a sum of one function per axis, from Hong's points of shape (cases, 2n + 1).
+
+    Hong's own formula drops the products of the axes' shifts of the mean. With many curved axes it
+    falls short, even below zero; this one is exact for a sum of squares.
+    """
+    change = (values[:, 1:] - values[:, :1]).reshape(len(values), -1, 2)
+    shift = np.sum(weights[1:].reshape(-1, 2) * change, axis=2)
+    square = np.sum(weights[1:].reshape(-1, 2) * change**2, axis=2)
+    return float(np.sum(square - shift**2, axis=1).mean() + np.var(values[:, 0] + shift.sum(axis=1)))
