@@ -1,0 +1,68 @@
+"""What the benchmarks share: timing, whole commands and the printed lines."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+
+
+def best_seconds(work, repeats=3):
+    """The least wall time of `work()`, after one call that is not counted."""
+    work()
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+@contextmanager
+def threads(count):
+    before = os.environ.copy()
+    os.environ["CALIBETA_THREADS"] = str(count)
+    try:
+        yield
+    finally:
+        os.environ.clear()
+        os.environ.update(before)
+
+
+def command_cost(*arguments, folder=None, **environment):
+    """Wall seconds and peak memory (MB) of `calibeta ARGUMENTS` in a process of its own."""
+    with tempfile.TemporaryFile() as output:
+        start = time.perf_counter()
+        process = subprocess.Popen(
+            [sys.executable, "-m", "calibeta", *map(str, arguments)],
+            cwd=folder,
+            env=os.environ | environment,
+            stdout=output,
+            stderr=output,
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - start
+        if status:
+            output.seek(0)
+            raise RuntimeError(output.read().decode())
+    return seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def example_cost(name, *arguments, repeats=3):
+    """Least wall seconds and peak memory (MB) of running a packaged example with its report."""
+    with tempfile.TemporaryDirectory() as folder:
+        command_cost("init", name, folder=folder)
+        runs = (("run", f"{name}.toml", "--out", f"out{i}", *arguments) for i in range(repeats))
+        return min(command_cost(*run, folder=folder) for run in runs)
+
+
+def report(what, figure, unit="", *, at_least=None, at_most=None):
+    """Print a figure, and whether it meets its target."""
+    verdict = ""
+    if at_least is not None:
+        verdict = f"target at least {at_least:g}: {'met' if figure >= at_least else 'MISSED'}"
+    if at_most is not None:
+        verdict = f"target at most {at_most:g}: {'met' if figure <= at_most else 'MISSED'}"
+    shown = f"{figure:,.0f}" if figure >= 1000 else f"{figure:.3g}"
+    print(f"  {what:<66}{shown:>10} {unit:<10}{verdict}", flush=True)

@@ -1,0 +1,6 @@
+"""`python -m calibeta`."""
+
+from calibeta.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,76 @@
+"""The command line: its subcommands, and what becomes of their errors."""
+
+import sys
+from importlib import import_module
+from pkgutil import iter_modules
+from typing import Annotated, NoReturn
+
+import typer
+
+from calibeta import __version__, commands
+from calibeta.shadowing import refuse_shadowed_packages
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"calibeta {__version__}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+    debug: Annotated[bool, typer.Option("--debug", help="Show a traceback with any error.")] = False,
+) -> None:
+    """Partial factors for structural design codes, verified by direct simulation.
+
+    Exit status: 0 done, 1 no trustworthy result, 2 bad input.
+    """
+
+
+def build_app() -> typer.Typer:
+    # Plain help: importing rich would double the time of --help.
+    app = typer.Typer(
+        add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+    )
+    app.callback()(_options)
+    for module in iter_modules(commands.__path__):
+        app.command(module.name)(import_module(f"{commands.__name__}.{module.name}").command)
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # a legacy code page has no β
+            stream.reconfigure(errors="replace")
+    try:
+        refuse_shadowed_packages()
+    except ImportError as error:
+        _stop(str(error), 2)
+    from designs.errors import AnalysisError, InputError
+
+    try:
+        # --debug is taken wherever it stands.
+        build_app()([word for word in arguments if word != "--debug"], prog_name="calibeta")
+    except Exception as error:
+        if "--debug" in arguments:
+            import traceback
+
+            traceback.print_exc()
+        match error:
+            case InputError():
+                _stop(str(error), 2)
+            case AnalysisError():
+                _stop(str(error), 1)
+            case OSError():
+                _stop(f"{error}. Check the path, its permissions and the free space, then run again.", 1)
+            case _:
+                _stop(f"unexpected {type(error).__name__}: {error}\nRun again with --debug for details.", 1)
+
+
+def _stop(message: str, status: int) -> NoReturn:
+    printable = "".join(letter if letter.isprintable() or letter in "\n\t" else "?" for letter in message)
+    print(f"Error: {printable}", file=sys.stderr)
+    sys.exit(status)

@@ -1,0 +1,23 @@
+"""`calibeta run`."""
+
+from calibeta.options import AllowCode, Lang, Out, Settings, StudyFile, parse_settings
+
+
+def command(
+    study: StudyFile, out: Out, settings: Settings = None, lang: Lang = "en", allow_code: AllowCode = False
+) -> None:
+    """Run a study and write its results and report."""
+    from calibeta.running import run
+    from calibeta.terminal import print_result, progress_bars
+
+    with progress_bars() as progress:
+        result = run(
+            study,
+            out=out,
+            settings=parse_settings(settings),
+            lang=lang,
+            allow_code=allow_code,
+            progress=progress,
+        )
+    print_result(result, lang)
+    print(f"Report: {out / 'report.html'}")
