@@ -1,7 +1,7 @@
 """What every `[model]` table offers."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from pydantic import Field
 
@@ -23,6 +23,17 @@ class ModelTable(Table):
     @abstractmethod
     def estimate_seconds(self, evaluations: int) -> float:
         """Read the files that the table names, run nothing, and guess the time of so many runs."""
+
+    def require_inputs(self, known: Collection[str]) -> None:
+        """Refuse, without running anything, a table that uses a name other than these."""
+
+    def output_names(self) -> list[str] | None:
+        """Every output, where they are known before a run."""
+        return None
+
+    def main_outputs(self) -> list[str] | None:
+        """The outputs to report when the study names none. None stands for all."""
+        return None
 
     def units(self) -> dict[str, str]:
         """The unit of each output that has one."""
