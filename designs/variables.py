@@ -59,6 +59,13 @@ class Variables(Mapping[str, Distribution]):
         correlation = "" if self.independent else f", correlation={self.correlation.tolist()}"
         return f"Variables({self._laws}{correlation})"
 
+    def with_laws(self, laws: Mapping[str, object]) -> "Variables":
+        """A copy with these variables replaced or added, and the same correlations."""
+        joined = {**self._laws, **laws}
+        correlation = np.eye(len(joined))
+        correlation[: len(self), : len(self)] = self.correlation
+        return Variables(joined, correlation=None if self.independent else correlation)
+
     def from_standard(self, u: ArrayLike) -> Columns:
         """Values, each of shape (n,), at independent standard normal points of shape (n, d)."""
         points = np.asarray(u, dtype=float)
