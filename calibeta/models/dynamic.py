@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, ClassVar, Self
+from typing import TYPE_CHECKING, ClassVar, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 TONNE = KILONEWTON = 1e3
 MOTION_INPUTS = ("record", "scale")
+
+Hysteresis = Literal["elastic", "bilinear", "peak-oriented"]
 
 _MATRIX_VALUES_AT_ONCE = 1_000_000
 _NEEDS_MOTIONS = "A model of type {!r} needs ground motions. Add a [motions] table to the study."

@@ -82,8 +82,8 @@ class LinearSystemTable(ModalTable):
         system = self._system(inputs)
         found = system.response(
             records,
-            inputs["record"],
-            inputs["scale"],
+            record=inputs["record"],
+            scale=inputs["scale"],
             combinations=value_of(list(self.combinations.values()), inputs),
             integrator=self.integrator,
         )

@@ -59,8 +59,11 @@ def formulas_in(value: Any, key: str) -> Iterator[tuple[str, Expression]]:
     """Every expression inside a table or list, with its dotted key."""
     if isinstance(value, _Formula):
         yield key, _parsed(value)
-    elif isinstance(value, BaseModel | dict):
-        for name, entry in dict(value).items():
+    elif isinstance(value, BaseModel):
+        for name, field in type(value).model_fields.items():
+            yield from formulas_in(getattr(value, name), f"{key}.{field.alias or name}")
+    elif isinstance(value, dict):
+        for name, entry in value.items():
             yield from formulas_in(entry, f"{key}.{name}")
     elif isinstance(value, list | tuple):
         for position, entry in enumerate(value):

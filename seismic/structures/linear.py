@@ -74,9 +74,9 @@ class LinearSystem:
     def response(
         self,
         records: Record | Sequence[Record],
+        *,
         record: ArrayLike = 0,
         scale: ArrayLike = 1.0,
-        *,
         combinations: Sequence[Entries] = (),
         integrator: str = "exact",
     ) -> LinearResponse:

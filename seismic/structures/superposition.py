@@ -32,7 +32,7 @@ def superpose(
     angle = np.broadcast_to(omega[..., -1], runs.shape).ravel() * dt
     if integrator == "newmark-linear" and np.any(angle >= np.sqrt(12)):
         raise InputError(
-            f"Newmark's linear acceleration is unstable: the record's step is {angle.max() / (2 * np.pi):.2f} "
+            f"Newmark's linear acceleration is unstable: the time step is {angle.max() / (2 * np.pi):.2f} "
             'of the shortest period, and the limit is 0.55. Use the integrator "exact".'
         )
     substeps = np.clip(np.ceil(angle / _ANGLE_PER_STEP), 1, _MOST_SUBSTEPS if exact else 1).astype(int)
