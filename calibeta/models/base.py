@@ -1,14 +1,17 @@
 """What every `[model]` table offers."""
 
 from abc import abstractmethod
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 
 from pydantic import Field
 
 from calibeta.context import RunContext
 from calibeta.report.blocks import Section
 from calibeta.study.base import Table
-from designs.model import Model
+from designs.errors import InputError
+from designs.messages import Message
+from designs.model import Columns, Model
+from seismic.motions.record import Record
 
 
 class ModelTable(Table):
@@ -24,6 +27,24 @@ class ModelTable(Table):
     def estimate_seconds(self, evaluations: int) -> float:
         """Read the files that the table names, run nothing, and guess the time of so many runs."""
 
+    @property
+    def takes_motions(self) -> bool:
+        """Whether the model is driven by ground motions, and so built by `build_driven`."""
+        return False
+
+    def build_driven(
+        self, records: Sequence[Record], context: RunContext, typical: Mapping[str, float] | None = None
+    ) -> Model:
+        """A model that also takes `record`, a place in `records` from 0, and `scale`, a factor on it.
+
+        A run that collapses has infinite peaks. Mode shapes take their signs at the `typical` values.
+        """
+        raise InputError(f"A model of type {self.type!r} takes no ground motions. Remove [motions].")
+
+    def period(self, values: Mapping[str, float]) -> float:
+        """The first mode's elastic period (s) at these values of the variables."""
+        raise InputError(f"A model of type {self.type!r} does not tell its period. Give it in the study.")
+
     def require_inputs(self, known: Collection[str]) -> None:
         """Refuse, without running anything, a table that uses a name other than these."""
 
@@ -38,6 +59,10 @@ class ModelTable(Table):
     def units(self) -> dict[str, str]:
         """The unit of each output that has one."""
         return {}
+
+    def warnings(self, outputs: Columns) -> list[Message]:
+        """What the user should know of a batch of runs, from all of its outputs."""
+        return []
 
     def sections(self, means: Mapping[str, float], *, seed: int) -> list[Section]:
         """The model's own part of a report, drawn at the variables' means."""

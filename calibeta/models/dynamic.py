@@ -12,6 +12,7 @@ from calibeta.context import RunContext
 from calibeta.models.base import ModelTable
 from calibeta.models.quantities import FormulaTable
 from designs.errors import InputError
+from designs.messages import Message
 from designs.model import Array, Columns, Model
 from seismic.motions.record import MAX_POINTS, Record
 
@@ -57,9 +58,14 @@ class DynamicTable(FormulaTable):
     ) -> Mapping[str, Array]:
         """The outputs, in the study's units. `inputs` holds `record` and `scale`."""
 
-    @abstractmethod
-    def period(self, values: Mapping[str, float]) -> float:
-        """The first mode's elastic period (s) at these values of the variables."""
+    @property
+    def takes_motions(self) -> bool:
+        return True
+
+    def build_driven(
+        self, records: Sequence[Record], context: RunContext, typical: Mapping[str, float] | None = None
+    ) -> Model:
+        return self.driven_by(records, typical)
 
     def driven_by(self, records: Sequence[Record], typical: Mapping[str, float] | None = None) -> Model:
         """The model under these records. Mode shapes take their signs at the `typical` values."""
@@ -87,6 +93,11 @@ class DynamicTable(FormulaTable):
     def build(self, context: RunContext, *, seed: int) -> Model:
         raise InputError(_NEEDS_MOTIONS.format(self.type))
 
+    def warnings(self, outputs: Columns) -> list[Message]:
+        if not outputs["collapsed"].any():
+            return []
+        return [Message("Some runs collapse. Their peaks are infinite, so they exceed every limit.")]
+
     def units(self) -> dict[str, str]:
         stems = {name: name.rstrip("_0123456789") for name in self.output_names() or ()}
         return {name: self.output_units[stem] for name, stem in stems.items() if stem in self.output_units}
@@ -94,9 +105,9 @@ class DynamicTable(FormulaTable):
 
 def require_matching_motions(table: ModelTable, motions: "MotionsTable | None") -> None:
     """Refuse a dynamic model without motions, and motions that would drive nothing."""
-    if isinstance(table, DynamicTable) and motions is None:
+    if table.takes_motions and motions is None:
         raise InputError(_NEEDS_MOTIONS.format(table.type))
-    if not isinstance(table, DynamicTable) and motions is not None:
+    if not table.takes_motions and motions is not None:
         raise InputError(f"A model of type {table.type!r} takes no ground motions. Remove [motions].")
 
 
@@ -110,9 +121,9 @@ def build_model(
 ) -> tuple[Model, Sequence[Record]]:
     """Any table's model, and the records that drive it, if any."""
     require_matching_motions(table, motions)
-    if isinstance(table, DynamicTable) and motions is not None:
+    if motions is not None:
         records = motions.build(seed)
-        return table.driven_by(records, typical), records
+        return table.build_driven(records, context, typical), records
     return table.build(context, seed=seed), ()
 
 
