@@ -10,7 +10,7 @@ from scipy.special import ndtr, ndtri
 from designs.errors import InputError
 from designs.model import Array
 
-MAX_STATES = 20
+MAX_STATES = 30
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -72,7 +72,7 @@ class Fragility:
 
     def state_probabilities(self, intensity: ArrayLike) -> Array:
         """P(no damage), then P(exactly state k), shape (..., states + 1). None is negative."""
-        return exclusive_shares(self.at_least(intensity))
+        return np.abs(np.diff(self.at_least(intensity), prepend=1.0, append=0.0))
 
     def band(self, intensity: ArrayLike, *, confidence: float = 0.90) -> tuple[Array, Array]:
         """Pointwise confidence limits of `exceedance`, by the delta method on the probit scale."""
@@ -95,9 +95,3 @@ class Fragility:
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             scores = (np.log(x) - np.log(self.medians)) / self.dispersions
         return np.where(np.isnan(scores), np.inf, scores)  # 0/0: a step, reached exactly
-
-
-def exclusive_shares(at_least: Array) -> Array:
-    """From P(state k or worse), shape (..., states), to P(none) and P(exactly k)."""
-    edge = np.ones_like(at_least[..., :1])
-    return np.concatenate([edge, at_least], axis=-1) - np.concatenate([at_least, 0 * edge], axis=-1)

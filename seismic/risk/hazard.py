@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from designs.errors import InputError, require_choice
 from designs.model import Array
+from seismic.risk.intensity import standard_measure
 
 Tail: TypeAlias = Literal["lump", "extend", "ignore"]
 
@@ -33,6 +34,8 @@ class HazardCurve:
     """The first tabulated level whose rate is zero."""
     exponent: float | None = None
     """Set for a power law, which runs through its one level from zero to infinity."""
+    site: str | None = None
+    """The name and position of the site, where a file gives them."""
 
     @property
     def is_zero(self) -> bool:
@@ -104,6 +107,7 @@ def power_law_hazard(k0: float, k: float, *, measure: str | None = None) -> Haza
     """rate = k0 · intensity^−k at every intensity, which is in m/s²."""
     if not (0 < k0 < np.inf and 0 < k < np.inf):
         raise InputError(f"A power-law hazard needs finite k0 and k above zero, not {k0} and {k}.")
+    measure = measure and standard_measure(measure)
     return HazardCurve(np.ones(1), np.array([float(k0)]), measure, "extend", exponent=float(k))
 
 
@@ -131,8 +135,27 @@ def tabulated_hazard(
         "the rate rises with intensity. Give rates of exceedance, not of occurrence, nor return periods",
     )
     y = np.minimum.accumulate(y)
-    count = np.count_nonzero(y)
+    count, measure = np.count_nonzero(y), measure and standard_measure(measure)
     return HazardCurve(x[:count], y[:count], measure, tail, float(x[count]) if count < len(x) else np.inf)
+
+
+def _poisson_rates(probabilities: ArrayLike, years: float) -> Array:
+    """Annual rates from probabilities of at least one exceedance in `years`. Certainty gives infinity."""
+    chances = np.asarray(probabilities, dtype=float)
+    if not 0 < years < np.inf:
+        raise InputError(f"The investigation time must be finite and above zero; it is {years}.")
+    _refuse(~((chances >= 0) & (chances <= 1)), "the probability must lie from 0 to 1 (0.1 for 10%)")
+    with np.errstate(divide="ignore", over="ignore"):
+        return np.asarray(-np.log1p(-chances) / years)
+
+
+def hazard_from_probabilities(
+    intensities: ArrayLike, probabilities: ArrayLike, years: float, *, measure: str | None, tail: Tail
+) -> HazardCurve:
+    """As `tabulated_hazard`. First levels that are exceeded for certain have no finite rate: they go."""
+    levels, rates = np.asarray(intensities, dtype=float), _poisson_rates(probabilities, years)
+    first = int(np.isfinite(rates).argmax()) if levels.shape == rates.shape else 0
+    return tabulated_hazard(levels[first:], rates[first:], measure=measure, tail=tail)
 
 
 def _refuse(wrong: ArrayLike, reason: str) -> None:

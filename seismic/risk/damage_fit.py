@@ -1,0 +1,183 @@
+"""A damage model fitted to the results of dynamic analyses."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from designs.errors import AnalysisError, require_choice
+from designs.messages import Message
+from designs.model import Array
+from designs.shares import share_interval
+from seismic.risk.damage import DamageModel, demand_names, joined, power_law_fragility
+from seismic.risk.demand import Demands
+from seismic.risk.fragility import Fragility
+from seismic.risk.groups import PerformanceGroup
+from seismic.risk.stripes import fit_stripes
+from seismic.units import GRAVITY
+from surrogates.power_law import PowerLaw, fit_power_law
+
+FEW_RECORDS = 7
+MISFIT = 0.15  # a curve further than this from a stripe's frequency, beyond chance, gets a warning
+
+
+@dataclass(frozen=True)
+class StripeFrequencies:
+    """How often a group's limit states were exceeded at each level. Collapses exceed them all."""
+
+    intensities: Array
+    analyses: Array
+    failures: Array
+    """Responses above each median capacity, shape (levels, states)."""
+    shares: Array
+    """The share expected to fail once the scatter of the capacity is counted, shape (levels, states)."""
+
+
+def stripe_frequencies(demands: Demands, group: PerformanceGroup) -> StripeFrequencies:
+    """Relative frequencies by stripe, with no law assumed. A cloud has no stripes, and gives no rows."""
+    response, analyses = demands.responses[group.demand], demands.by_stripe(1.0)
+    failures = np.column_stack([demands.by_stripe(response >= median) for median in group.capacity.medians])
+    expected = np.column_stack([demands.by_stripe(p) for p in group.capacity.exceedance(response).T])
+    return StripeFrequencies(demands.stripes, analyses, failures, expected / analyses[:, None])
+
+
+def fit_damage(
+    groups: Sequence[PerformanceGroup],
+    demands: Demands,
+    *,
+    method: Literal["power-law", "likelihood"] = "power-law",
+    collapse_limits: Mapping[str, float] | None = None,
+) -> DamageModel:
+    """Fit each group's fragility through a power law of demand, or by maximum likelihood on its failures.
+
+    A response above its entry in `collapse_limits` is a collapse. A power law takes collapses as
+    censored: above that limit or, without one, above the largest response that was survived.
+    """
+    require_choice(method, ("power-law", "likelihood"), "method of fitting")
+    limits = dict(collapse_limits or {})
+    for name in limits:
+        require_choice(name, demands.responses, "demand with a collapse limit")
+    names = demand_names(groups, list(demands.responses))
+    demands = demands.with_collapse(limits=limits)
+    laws, fragilities, warnings = {}, {}, _data_warnings(demands, names)
+    for name in names:
+        with naming(f"Demand {name!r}"):
+            laws[name] = fit_power_law(
+                demands.intensities,
+                demands.responses[name],
+                ceiling=limits.get(name),
+                clusters=demands.records,
+            )
+    for group in groups:
+        with naming(f"Group {group.name!r}"):
+            if method == "power-law":
+                fragilities[group.name] = power_law_fragility(laws[group.demand], group.capacity)
+            else:
+                chances = group.capacity.exceedance(demands.responses[group.demand])
+                fragilities[group.name] = _most_likely(demands, chances, group.capacity.states)
+    collapse = None
+    if demands.collapsed.any():
+        collapse, notes = _collapse(demands, laws, refuse=method == "likelihood")
+        warnings += notes
+    for group in groups:
+        warnings += _misfit(group, fragilities[group.name], stripe_frequencies(demands, group))
+    return DamageModel(
+        tuple(groups), fragilities, laws, _correlation(demands, laws), collapse, tuple(warnings)
+    )
+
+
+@contextmanager
+def naming(subject: str) -> Iterator[None]:
+    """Say which of several fits was refused."""
+    try:
+        yield
+    except AnalysisError as error:
+        raise AnalysisError(f"{subject}: {error}", error.estimate) from error
+
+
+def _most_likely(demands: Demands, chances: Array, states: Sequence[str]) -> Fragility:
+    curves = []
+    for state, failures in zip(states, chances.T, strict=True):
+        with naming(f"state {state!r}"):
+            curves.append(fit_stripes(demands.intensities, 1, failures, clusters=demands.records).fragility)
+    return joined(curves, states)
+
+
+def _collapse(
+    demands: Demands, laws: dict[str, PowerLaw], *, refuse: bool
+) -> tuple[Fragility, list[Message]]:
+    try:
+        return _most_likely(demands, demands.collapsed[:, None].astype(float), ["collapse"]), []
+    except AnalysisError:
+        if refuse:
+            raise
+    curves = {
+        name: power_law_fragility(law, Fragility([law.ceiling], 0.0, states=["collapse"]))
+        for name, law in laws.items()
+    }
+    first = min(curves, key=lambda name: curves[name].medians[0])
+    note = Message(
+        "The collapses are too few or too well separated to be fitted by themselves. The collapse curve is "
+        "that of {demand} exceeding {limit:.3g}, by its power law. Add intensities near collapse.",
+        demand=first,
+        limit=laws[first].ceiling,
+    )
+    return curves[first], [note]
+
+
+def _correlation(demands: Demands, laws: dict[str, PowerLaw]) -> Array:
+    """Of the residuals, in the analyses where every demand is known."""
+    responses = np.array([demands.responses[name] for name in laws])
+    known = (responses > 0).all(axis=0) & ~demands.collapsed
+    medians = np.array([law.median(demands.intensities[known]) for law in laws.values()])
+    residuals = np.log(responses[:, known] / medians)
+    products = residuals @ residuals.T + 1e-18  # demands without scatter count as fully correlated
+    lengths = np.sqrt(np.diag(products))
+    return np.asarray(products / np.outer(lengths, lengths))
+
+
+def _data_warnings(demands: Demands, names: list[str]) -> list[Message]:
+    warnings = []
+    count = len(demands.intensities if demands.records is None else np.unique(demands.records))
+    if count < FEW_RECORDS:
+        warnings.append(
+            Message(
+                "Only {count} records were used, too few to show how the response varies between "
+                "earthquakes. The dispersions and confidence bands cannot be trusted.",
+                count=count,
+            )
+        )
+    for name in names:
+        if zeros := int(np.sum(demands.responses[name] == 0)):
+            warnings.append(
+                Message(
+                    "{demand} is zero in {count} analyses. Its power law takes them as censored, somewhere "
+                    "below the smallest other response.",
+                    demand=name,
+                    count=zeros,
+                )
+            )
+    return warnings
+
+
+def _misfit(group: PerformanceGroup, curves: Fragility, seen: StripeFrequencies) -> list[Message]:
+    trials = seen.analyses[:, None]
+    low, high = share_interval(np.minimum(seen.shares * trials, trials), trials, confidence=0.99)
+    fitted = curves.exceedance(seen.intensities)
+    gaps = np.abs(fitted - seen.shares) * ((fitted < low) | (fitted > high))
+    if not gaps.size or gaps.max() <= MISFIT:
+        return []
+    level, state = np.unravel_index(gaps.argmax(), gaps.shape)
+    return [
+        Message(
+            "{group}, {state}: the curve gives {fitted:.0%} at {level:.3g} g, but the analyses there give "
+            "{seen:.0%}. Try the other method of fitting, or a narrower range of intensities.",
+            group=group.name,
+            state=curves.states[state],
+            fitted=fitted[level, state],
+            level=seen.intensities[level] / GRAVITY,
+            seen=seen.shares[level, state],
+        )
+    ]

@@ -1,0 +1,150 @@
+"""Responses at known intensities, and the analyses that give them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from designs.errors import InputError
+from designs.model import Array, Columns
+
+MAX_ANALYSES = 1_000_000
+MAX_STRIPES = 200
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class Demands:
+    """One row for each analysis: its intensity (m/s²), its peak responses and, if known, its record.
+
+    A row has collapsed if `collapsed` says so or any response is infinite. All its responses are
+    then infinite: known to be large, and no more. Signs of responses are dropped.
+    """
+
+    intensities: Array
+    responses: Columns
+    records: NDArray[np.generic] | None
+    collapsed: NDArray[np.bool_]
+
+    def __init__(
+        self,
+        intensities: ArrayLike,
+        responses: Mapping[str, ArrayLike],
+        *,
+        records: ArrayLike | None = None,
+        collapsed: ArrayLike = False,
+    ) -> None:
+        x = np.array(intensities, dtype=float)
+        if x.ndim != 1 or not responses or not np.all(np.isfinite(x) & (x > 0)):
+            raise InputError(
+                "Demands need a list of finite intensities above zero, and at least one response."
+            )
+        require_analyses(len(x))
+        columns = {name: np.abs(np.asarray(values, dtype=float)) for name, values in responses.items()}
+        labels = None if records is None else np.asarray(records)
+        flags = np.asarray(collapsed, dtype=bool)
+        sized = [*columns.values(), x if labels is None else labels, flags if flags.ndim else x]
+        if any(column.shape != x.shape for column in sized):
+            raise InputError(
+                f"There are {len(x)} intensities: give as many of each response, record and flag."
+            )
+        flags = flags | np.isinf(list(columns.values())).any(axis=0)
+        for name, column in columns.items():
+            if (unknown := np.isnan(column) & ~flags).any():
+                raise InputError(
+                    f"The response {name!r} is NaN in analysis {unknown.argmax() + 1}. If that analysis "
+                    "collapsed, mark it so: it cannot be left out without making the structure look safer."
+                )
+        object.__setattr__(self, "intensities", x)
+        object.__setattr__(self, "responses", {n: np.where(flags, np.inf, c) for n, c in columns.items()})
+        object.__setattr__(self, "records", labels)
+        object.__setattr__(self, "collapsed", flags)
+
+    @property
+    def stripes(self) -> Array:
+        """The levels of intensity, if each holds several analyses; otherwise none (a cloud)."""
+        levels, counts = np.unique(self.intensities, return_counts=True)
+        return levels if len(levels) <= MAX_STRIPES and np.median(counts) >= 3 else levels[:0]
+
+    def by_stripe(self, values: ArrayLike) -> Array:
+        """The sum in each stripe of one value for each analysis."""
+        stripes = self.stripes
+        if not len(stripes):
+            return stripes
+        weights = np.broadcast_to(np.asarray(values, dtype=float), self.intensities.shape)
+        return np.asarray(np.bincount(np.searchsorted(stripes, self.intensities), weights), dtype=float)
+
+    def with_collapse(self, *, limits: Mapping[str, float], lasting: bool = False) -> "Demands":
+        """Count responses above their limits as collapses.
+
+        With `lasting`, a record that has caused collapse does so at every higher intensity, as
+        incremental dynamic analysis assumes.
+        """
+        flags = self.collapsed.copy()
+        for name, limit in limits.items():
+            flags |= self.responses[name] > limit
+        if lasting and self.records is not None:
+            labels, record = np.unique(self.records, return_inverse=True)
+            first = np.full(len(labels), np.inf)
+            np.minimum.at(first, record[flags], self.intensities[flags])
+            flags = self.intensities >= first[record]
+        return Demands(self.intensities, self.responses, records=self.records, collapsed=flags)
+
+
+@dataclass(frozen=True)
+class AnalysisPlan:
+    """The analyses to run: an index of a record, the factor on it, and the intensity that this gives."""
+
+    records: NDArray[np.intp]
+    scales: Array
+    intensities: Array
+
+
+def require_analyses(count: int) -> None:
+    """Refuse a study of no analyses, or of too many."""
+    if not 0 < count <= MAX_ANALYSES:
+        raise InputError(f"There are {count:,} analyses; the limits are 1 and {MAX_ANALYSES:,}.")
+
+
+def stripe_plan(
+    own: Array,
+    levels: Sequence[float] | Array,
+    *,
+    per_level: int | None = None,
+    scaling: Literal["each", "suite"] = "each",
+) -> AnalysisPlan:
+    """Records, whose unscaled intensities are `own`, at each level.
+
+    All run at every level, or the `per_level` that need the least scaling. With `scaling="suite"`
+    those of a level share one factor, which brings their mean intensity to it.
+    """
+    targets, count = _checked(levels, "level"), len(own) if per_level is None else per_level
+    _checked(own, "record")
+    if not 1 <= count <= len(own):
+        raise InputError(f"{count} records a stripe were asked for, but there are {len(own)} records.")
+    require_analyses(count * len(targets))
+    distance = np.abs(np.log(own / targets[:, None]))
+    chosen = np.sort(np.argsort(distance, axis=1, kind="stable")[:, :count], axis=1)
+    unscaled = own[chosen] if scaling == "each" else own[chosen].mean(axis=1, keepdims=True)
+    scales = np.broadcast_to(targets[:, None] / unscaled, chosen.shape)
+    return AnalysisPlan(chosen.ravel(), scales.ravel(), np.repeat(targets, count))
+
+
+def cloud_plan(own: Array, *, spread: tuple[float, float] | None = None) -> AnalysisPlan:
+    """Each record once: as it is, or scaled so that the intensities cover `spread` evenly in logarithm."""
+    order = np.arange(len(_checked(own, "record")))
+    if spread is None:
+        return AnalysisPlan(order, np.ones_like(own), own)
+    low, high = _checked(spread, "level")
+    targets = np.geomspace(low, high, len(own))[np.argsort(np.argsort(own, kind="stable"))]
+    return AnalysisPlan(order, targets / own, targets)
+
+
+def _checked(intensities: ArrayLike, what: str) -> Array:
+    values = np.asarray(intensities, dtype=float)
+    if values.ndim != 1 or not values.size:
+        raise InputError(f"Give a list of at least one {what}.")
+    if (wrong := ~(np.isfinite(values) & (values > 0))).any():
+        raise InputError(f"The intensity of {what} {wrong.argmax() + 1} must be finite and above zero.")
+    return values

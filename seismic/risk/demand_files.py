@@ -1,0 +1,87 @@
+"""A user's own table of intensities and responses."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from designs.errors import InputError
+from designs.table_header import name_key
+from designs.tables import TextTable, read_table
+from designs.text import FilePath
+from seismic.risk.demand import Demands
+from seismic.risk.intensity_columns import INTENSITY_NAMES, column_measure, column_scale, intensity_column
+
+_RECORD = ("record", "record_id", "ground_motion", "gm", "registro")
+_COLLAPSED = ("collapsed", "collapse", "colapso")
+_COLLAPSE_WORDS = {"collapse", "collapsed", "colapso", "c", "inf", "+inf", "infinity", "∞"}
+_YES = {"yes", "y", "true", "si", "verdadero", "x", *_COLLAPSE_WORDS}
+_NO = {"", "no", "n", "false", "falso"}
+
+
+def read_demands(
+    path: FilePath,
+    responses: Sequence[str],
+    *,
+    intensity: str | None = None,
+    measure: str | None = None,
+    unit: str | None = None,
+    sheet: str | None = None,
+) -> Demands:
+    """The named `responses` from a table with a row for each analysis.
+
+    `intensity` names the column of intensities, if it has no usual name. They are in g unless `unit`
+    or the heading says otherwise. Columns `record` and `collapsed` are optional, and a response
+    may read "collapse" or "inf". A response headed "(%)" is divided by 100.
+    """
+    table = read_table(
+        path, sheet=sheet, columns=[*responses, *([intensity] if intensity else INTENSITY_NAMES)]
+    )
+    column = table.index(intensity) if intensity else intensity_column(table, measure)
+    column_measure(table, column, measure)
+    with np.errstate(over="ignore"):
+        levels = table.numbers(column) * column_scale(table, column, unit)
+    if (wrong := ~(np.isfinite(levels) & (levels > 0))).any():
+        raise InputError(f"{table.place(int(wrong.argmax()), column)}: an intensity must be above zero.")
+    positions = {name: table.index(name) for name in responses}
+    collapsed = _flags(table)
+    for position in positions.values():
+        collapsed |= [cell.lower() in _COLLAPSE_WORDS for cell in table.texts(position)]
+    kept = np.flatnonzero(~collapsed)
+    standing = replace(
+        table, rows=tuple(table.rows[i] for i in kept), lines=tuple(table.lines[i] for i in kept)
+    )
+    columns = {name: np.full(len(table), np.inf) for name in positions}
+    for name, position in positions.items():
+        values = standing.numbers(position, missing=True)
+        if np.isnan(values).any():
+            raise InputError(
+                f"{standing.place(int(np.isnan(values).argmax()), position)}: the response is missing. If the "
+                'analysis collapsed, write "collapse": dropping it would make the structure look safer.'
+            )
+        columns[name][kept] = values / (100 if table.unit(position) == "%" else 1)
+    record = table.find(*_RECORD)
+    return Demands(
+        levels, columns, records=None if record is None else _labels(table, record), collapsed=collapsed
+    )
+
+
+def _flags(table: TextTable) -> NDArray[np.bool_]:
+    flags = np.zeros(len(table), dtype=bool)
+    if (column := table.find(*_COLLAPSED)) is not None:
+        for row, cell in enumerate(table.texts(column)):
+            word, number = name_key(cell), table.number(cell)
+            if number not in (0, 1) and word not in _YES and word not in _NO:
+                raise InputError(
+                    f"{table.place(row, column)}: write 1 or yes for a collapse, and else 0 or no."
+                )
+            flags[row] = number == 1 or word in _YES
+    return flags
+
+
+def _labels(table: TextTable, column: int) -> list[str]:
+    labels = table.texts(column)
+    if "" in labels:
+        raise InputError(f"{table.place(labels.index(''), column)}: name the record in every row.")
+    return [label[:100] for label in labels]

@@ -1,0 +1,135 @@
+"""The risk integral: a quantity that depends on intensity, summed over a hazard curve."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from designs.errors import AnalysisError
+from designs.messages import Message
+from designs.model import Array
+from seismic.risk.fragility import Fragility
+from seismic.risk.hazard import HazardCurve
+from seismic.units import GRAVITY
+
+END_SHARE = 0.05  # an end of a table that carries more of an integral gets a warning
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
+_PANEL = 0.1  # in ln(intensity)
+_LOG_LIMIT = 300.0
+
+
+@dataclass(frozen=True)
+class AnnualRates:
+    """How often a year each damage state is reached, mildest first."""
+
+    states: tuple[str, ...]
+    rates: Array
+    """Of each state or a worse one."""
+    warnings: tuple[Message, ...]
+
+    @property
+    def state_rates(self) -> Array:
+        """Of each state exactly."""
+        return np.abs(np.diff(self.rates, append=0.0))
+
+    def probability(self, years: float) -> Array:
+        """Of reaching each state at least once in so many years, for Poisson arrivals."""
+        return np.asarray(-np.expm1(-self.rates * years))
+
+
+def annual_rates(fragility: Fragility, hazard: HazardCurve) -> AnnualRates:
+    """∫ P(state or worse | x)·|d rate(x)|. Both curves must have their intensities in the same unit."""
+    intensities, rates = events(hazard, fragility)
+    warnings: list[Message] = []
+    for k, state in enumerate(fragility.states):
+        warnings += end_warnings(hazard, lambda x, k=k: fragility.at_least(x)[:, k], state, fragility)  # type: ignore[misc]
+    return AnnualRates(
+        fragility.states, rates @ fragility.at_least(intensities), tuple(dict.fromkeys(warnings))
+    )
+
+
+def events(hazard: HazardCurve, fragility: Fragility | None = None) -> tuple[Array, Array]:
+    """Intensities and annual rates of occurrence that stand for the curve in an integral.
+
+    Gauss-Legendre panels in ln(intensity) break at the table's levels and follow each curve of
+    `fragility`, however steep. A power law has no ends, so it needs the fragility to set them.
+    """
+    if hazard.is_zero:
+        return np.zeros(0), np.zeros(0)
+    marks = np.log(hazard.intensities)
+    low, high = marks[0], np.log(hazard.top) if np.isfinite(hazard.top) else marks[-1] + 7
+    if fragility is not None:
+        centres, spreads = np.log(fragility.medians), fragility.dispersions
+        marks = np.append(marks, centres + np.outer(np.arange(-8, 9), spreads))
+        if np.isinf(hazard.top):
+            high = max(high, marks.max())
+        if hazard.exponent is not None:  # the integrand peaks k·β² below the median
+            low = np.min(centres - spreads * (hazard.exponent * spreads + 8))
+    if not (max(-low, high) < _LOG_LIMIT and np.isfinite(hazard.rate(np.exp(low)))):
+        raise AnalysisError(
+            "The risk integral is out of range: the fragility is too flat, or too far from the hazard "
+            "curve. Check the dispersions and units, or give the hazard as a table."
+        )
+    edges = np.unique(np.concatenate([np.clip(marks, low, high), np.arange(low, high, _PANEL), [high]]))
+    logs = edges[:-1, None] + np.outer(np.diff(edges), (_NODES + 1) / 2)
+    rates = hazard.density(np.exp(logs)) * np.outer(np.diff(edges), _WEIGHTS / 2)
+    last = min(float(np.exp(high)), hazard.top) if np.isinf(hazard.top) else hazard.top
+    # Each panel gets its exact rate, which the nodes alone would miss on a cliff.
+    exact = np.abs(np.diff(hazard.rate(np.minimum(np.exp(edges), last))))
+    rates *= (exact / np.maximum(rates.sum(axis=1), np.finfo(float).tiny))[:, None]
+    return np.append(np.exp(logs), last), np.append(rates, counted_rate(hazard, last))
+
+
+def counted_rate(hazard: HazardCurve, intensity: ArrayLike) -> Array:
+    """The annual rate of those events at or above each intensity that an integral counts."""
+    left_out = hazard.rates[-1] if hazard.tail == "ignore" and not hazard.is_zero else 0.0
+    return np.asarray(np.maximum(hazard.rate(intensity) - left_out, 0.0))
+
+
+def end_warnings(
+    hazard: HazardCurve,
+    conditional: Callable[[Array], Array],
+    subject: str,
+    fragility: Fragility | None = None,
+) -> tuple[Message, ...]:
+    """Where the integral of `conditional` depends on what a table does not say. `subject` names it."""
+    if hazard.is_zero:
+        return (
+            Message("The hazard at this site is zero at every level, so every annual rate and loss is zero."),
+        )
+    if hazard.exponent is not None:
+        return ()
+    intensities, rates = events(hazard, fragility)
+    first, last = hazard.range
+    at_first, at_last, beyond = conditional(np.array([first, last, min(hazard.zero_from, 10 * last)]))
+    weighted = rates * conditional(intensities)
+    inside = weighted[intensities < last].sum()
+    warnings = []
+    levelled_off = len(hazard.rates) > 1 and hazard.slopes[1] < 0.01  # no weaker events are left to count
+    if not levelled_off and at_first * hazard.rates[0] > END_SHARE * weighted.sum():
+        warnings.append(
+            Message(
+                "{subject}: the hazard table starts too high. Events below its first level, {level:.3g} g, "
+                "are not counted, though they would add to the result. Add lower levels.",
+                subject=subject,
+                level=first / GRAVITY,
+            )
+        )
+    least, most = at_last * hazard.rates[-1], max(at_last, beyond) * hazard.rates[-1]
+    if most > END_SHARE * (inside + most):
+        warnings.append(
+            Message(
+                "{subject}: events above {level:.3g} g, the hazard table's last level with a rate, carry "
+                "from {least:.0%} to {most:.0%} of the result, which lies between {low:.3g} and {high:.3g} "
+                "a year when they are counted. Add levels above it.",
+                subject=subject,
+                level=last / GRAVITY,
+                least=least / (inside + least) if least else 0.0,
+                most=most / (inside + most),
+                low=inside + least,
+                high=inside + most,
+            )
+        )
+    return tuple(warnings)

@@ -1,0 +1,40 @@
+"""The column of intensities in a user's table."""
+
+from designs.errors import InputError
+from designs.table_header import split_unit
+from designs.tables import TextTable
+from seismic.risk.intensity import agreed_measure, named_measure
+from seismic.units import acceleration_scale
+
+INTENSITY_NAMES = ("intensity", "im", "iml", "level", "intensidad", "nivel", "pga", "sa", "pga_g", "sa_g")
+
+
+def intensity_column(table: TextTable, measure: str | None) -> int:
+    """The column headed by the measure itself, by a usual word for intensity, or by another measure."""
+    measures = [named_measure(split_unit(heading)[0]) for heading in table.header]
+    if measure is not None and (wanted := named_measure(measure)) in measures and wanted is not None:
+        return measures.index(wanted)
+    if table.find(*INTENSITY_NAMES) is None and any(measures):
+        return next(position for position, name in enumerate(measures) if name)
+    return table.index(*INTENSITY_NAMES)
+
+
+def column_measure(table: TextTable, column: int, wanted: str | None) -> str | None:
+    """The measure of a column. Refuses a heading that contradicts the one wanted."""
+    heading = split_unit(table.header[column])[0].lower().removesuffix("_g")
+    measure = agreed_measure(wanted, named_measure(heading), table.source)
+    if heading == "sa" and measure == "PGA":
+        raise InputError(f'{table.source} holds Sa, but PGA is needed. State the measure, such as "SA(1.0)".')
+    return measure
+
+
+def column_scale(table: TextTable, column: int, unit: str | None) -> float:
+    """m/s² in a column's unit: that of its heading, else `unit`, else g. The two must not disagree."""
+    stated = table.unit(column)
+    try:
+        scale = acceleration_scale(stated or unit or "g")
+    except InputError as error:
+        raise InputError(f"{table.source}, column {table.header[column][:60]!r}: {error}") from None
+    if unit is not None and acceleration_scale(unit) != scale:
+        raise InputError(f"{table.source} gives its intensities in {stated}, not {unit}. Leave the unit out.")
+    return scale
