@@ -35,7 +35,7 @@ class Status(IntEnum):
     FLAT = 3
     NOT_FINITE = 4
     OUT_OF_REACH = 5  # farther than FARTHEST
-    FAR_SIDE = 6  # the surface faces away from the origin here, so a nearer point exists
+    NOT_NEAREST = 6  # the surface is known to pass nearer to the origin
 
 
 @dataclass(frozen=True)
@@ -86,6 +86,12 @@ def gradients(g: BatchLimitState, u: Array, rows: Rows, values: Array, step: flo
     stencil[np.arange(dimensions), np.arange(dimensions)] += step
     shifted = g(stencil.reshape(dimensions, -1).T, np.tile(rows, dimensions))
     return np.asarray((shifted.reshape(dimensions, count) - values).T / step, order="C")
+
+
+def skew_direction(dimensions: int) -> Array:
+    """A unit vector along no axis or diagonal, to break the symmetries that trap a search."""
+    direction = np.sin(1.0 + 2.4 * np.arange(dimensions))
+    return np.asarray(direction / np.linalg.norm(direction))
 
 
 def _dot(a: Array, b: Array) -> Array:
@@ -145,12 +151,11 @@ class _Search:
     def _leave_flat_ground(self, u: Array, rows: Rows, value: Array) -> tuple[Array, Array]:
         """Values and gradients at the starts, moving in place those that give no direction."""
         gradient = gradients(self.g, u, rows, value, self.step)
-        skew = np.sin(1.0 + 2.4 * np.arange(u.shape[1]))  # along no axis or diagonal
         for attempt in range(NUDGES):
             flat = ~gradient.any(axis=1) | ~np.isfinite(gradient).all(axis=1)
             if not flat.any():
                 break
-            u[flat] += 0.3 * (-2.5) ** attempt * skew / np.linalg.norm(skew)
+            u[flat] += 0.3 * (-2.5) ** attempt * skew_direction(u.shape[1])
             value[flat] = self.g(u[flat], rows[flat])
             gradient[flat] = gradients(self.g, u[flat], rows[flat], value[flat], self.step)
         return value, gradient
@@ -170,7 +175,7 @@ class _Search:
         status[radius_squared > FARTHEST**2] = Status.OUT_OF_REACH
         status[slope == 0] = Status.FLAT
         status[arrived] = Status.CONVERGED
-        status[arrived & (side * along < -tolerance)] = Status.FAR_SIDE
+        status[arrived & (side * along < -tolerance)] = Status.NOT_NEAREST
         status[~np.isfinite(slope)] = Status.NOT_FINITE
         self.u[rows], self.alpha[rows], self.slope[rows], self.status[rows] = u, alpha, slope, status
         self.beta[rows] = np.where(status == Status.CONVERGED, along + gap, np.nan)

@@ -1,7 +1,9 @@
 """Formulas from users, evaluated on arrays and never executed as Python."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from copy import copy
 from graphlib import CycleError, TopologicalSorter
+from itertools import compress, pairwise
 from typing import Any
 
 import numpy as np
@@ -9,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from designs.errors import InputError, suggestion
 from designs.model import Array, Columns
-from limit_states.operations import CONSTANTS, OPERATORS
+from limit_states.operations import CONSTANTS, FUNCTIONS, OPERATORS
 from limit_states.parser import NAME, Call, Name, error_at, parse
 
 
@@ -64,6 +66,31 @@ class Expression:
             mend = f"is text: compare it, as in {use.name} == 'steel'" if use.label is None else "is a number"
             raise error_at(self.text, use.place, f"{use.name} {mend}.")
         return (value if use.label is None else value == use.label).astype(float, copy=False)
+
+    def branches(self) -> Iterator["Expression"]:
+        """The formula with a min or max, and those around it, held to each argument in turn.
+
+        A failure mode that governs only far from the mean is easily found on its own branch.
+        """
+        starts: list[int] = []  # of the values on the stack
+        choices = []  # for each min or max: where each argument starts, then the call's own place
+        for place, step in enumerate(self._steps):
+            if not isinstance(step, Call):
+                starts.append(place)
+                continue
+            if step.apply in (FUNCTIONS["min"].apply, FUNCTIONS["max"].apply):
+                choices.append([*starts[-step.arguments :], place])
+            starts[-step.arguments :] = [starts[-step.arguments]]
+        for edges in reversed(choices):
+            for first, last in pairwise(edges):
+                kept = np.ones(len(self._steps), dtype=bool)
+                for outer in choices:
+                    for start, end in pairwise(outer):
+                        if start <= first and last <= end:
+                            kept[outer[0] : start] = kept[end : outer[-1] + 1] = False
+                branch = copy(self)
+                branch._steps = list(compress(self._steps, kept))
+                yield branch
 
     def __call__(self, /, **values: ArrayLike) -> Array:
         result = self.evaluate(values)

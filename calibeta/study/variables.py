@@ -25,13 +25,15 @@ _KEYS = {
 }
 
 
+def _lower_case(word: Any) -> Any:
+    return word.lower() if isinstance(word, str) else word
+
+
 class VariableTable(Table):
     """One random variable, in the units that the study's formulas expect. A bare number is a constant."""
 
-    distribution: Annotated[Family, BeforeValidator(lambda w: w.lower() if isinstance(w, str) else w)] = (
-        Field(
-            description="The law. Gumbel is that of largest values, Weibull that of smallest values from zero."
-        )
+    distribution: Annotated[Family, BeforeValidator(_lower_case)] = Field(
+        description="The law. Gumbel is that of largest values, Weibull that of smallest values from zero."
     )
     mean: float | None = Field(None, description="Mean, in the variable's unit, before any truncation.")
     std: NonNegative | None = Field(None, description="Standard deviation, in the variable's unit.")

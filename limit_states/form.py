@@ -1,0 +1,161 @@
+"""The first-order reliability method, with the checks that make its answer safe to quote."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from designs.errors import CalibetaError
+from designs.messages import Message
+from designs.variables import Variables
+from limit_states.batch_form import Status
+from limit_states.estimates import WORST_COV, SamplingResult, as_result, require_sampling_options
+from limit_states.exploration import explore, no_design_point
+from limit_states.mixtures import about_design_points, sample_mixture
+from limit_states.nearest import Point, Survey
+from limit_states.problem import Problem
+from limit_states.reference_periods import failure_probability
+from limit_states.systems import LimitState
+
+CHECK_COV, CHECK_SAMPLES = 0.05, 20_000
+AGREEMENT = 0.1  # in beta, beyond two standard errors of the check
+
+
+@dataclass(frozen=True)
+class DesignPoint:
+    """A locally most likely point of failure."""
+
+    beta: float
+    values: dict[str, float]
+    alpha: dict[str, float]  # unit normal towards failure: positive for loads, negative for resistances
+
+
+@dataclass(frozen=True)
+class FormResult:
+    beta: float  # distance to the nearest design point; negative if the medians fail
+    pf: float  # Φ(−beta)
+    design_point: dict[str, float]
+    alpha: dict[str, float]  # positive for loads, negative for resistances
+    importance: dict[str, float]  # alpha squared; they sum to one
+    design_points: tuple[DesignPoint, ...]  # all that matter, nearest first
+    check: SamplingResult | None  # by importance sampling
+    evaluations: int
+    warnings: tuple[Message, ...]
+
+
+def form(
+    limit_state: LimitState,
+    variables: Variables,
+    *,
+    search: bool = True,
+    check: bool = True,
+    step: float = 1e-6,
+    seed: int = 1,
+) -> FormResult:
+    """The Hasofer-Lind index of a formula or function that is negative at failure.
+
+    `search` looks for nearer and further design points, and `check` compares the answer with
+    importance sampling; each takes some thousands of evaluations. `step` is that of the finite
+    differences, in standard deviations: raise it to 0.01 for a solver that prints few digits.
+
+    >>> from designs.distributions import normal
+    >>> round(form("R - S", Variables(R=normal(mean=9, std=0.6), S=normal(mean=6, std=0.8))).beta, 4)
+    3.0
+    """
+    problem = Problem(limit_state, variables)
+    survey, warnings = solve(problem, search=search, step=step)
+    points = tuple(describe_point(problem, point) for point in survey.points)
+    beta, alpha = points[0].beta, points[0].alpha
+    sampled, doubts = check_by_sampling(problem, survey, "FORM", beta, seed) if check else (None, ())
+    return FormResult(
+        beta,
+        float(failure_probability(beta)),
+        points[0].values,
+        alpha,
+        {name: value**2 for name, value in alpha.items()},
+        points,
+        sampled,
+        problem.evaluations,
+        (*warnings, *_shape_warnings(survey), *doubts),
+    )
+
+
+def solve(problem: Problem, *, search: bool, step: float) -> tuple[Survey, tuple[Message, ...]]:
+    """A survey that has found the nearest design point."""
+    survey, warnings = explore(problem, search=search, step=step)
+    if survey.status != Status.CONVERGED:
+        raise no_design_point(problem, survey)
+    if survey.origin_fails:
+        negative = Message("The index is negative: the median values already fail. Failure is below zero.")
+        warnings = (*warnings, negative)
+    return survey, (*problem.warnings, *warnings)
+
+
+def describe_point(problem: Problem, point: Point) -> DesignPoint:
+    return DesignPoint(point.beta, problem.point(point.u), problem.sensitivities(point.alpha))
+
+
+def _shape_warnings(survey: Survey) -> list[Message]:
+    nearest, warnings = survey.points[0], []
+    if abs(survey.from_origin) > abs(nearest.beta) + 0.01:
+        warnings.append(
+            Message(
+                "A single search from the medians stops at β = {first:.3f}; a nearer design point lies at "
+                "β = {nearest:.3f}.",
+                first=survey.from_origin,
+                nearest=nearest.beta,
+            )
+        )
+    if len(survey.points) > 1:
+        warnings.append(
+            Message(
+                "There are several design points (β = {indices}). FORM counts only the nearest; take the "
+                "probability from sampling.",
+                indices="; ".join(f"{point.beta:.3f}" for point in survey.points[:8]),
+            )
+        )
+    if nearest.is_corner:
+        warnings.append(
+            Message(
+                "The design point lies on a corner of the limit state, where one plane fits badly. "
+                "Take the probability from sampling."
+            )
+        )
+    return warnings
+
+
+def check_by_sampling(
+    problem: Problem, survey: Survey, method: str, beta: float, seed: int
+) -> tuple[SamplingResult | None, tuple[Message, ...]]:
+    """A quick estimate by importance sampling, and a warning if it contradicts `beta`."""
+    require_sampling_options(CHECK_COV, CHECK_SAMPLES, seed)
+    density, rng = about_design_points(survey), np.random.default_rng(seed)
+    try:
+        tally = sample_mixture(problem, density, rng, target_cov=CHECK_COV, max_samples=CHECK_SAMPLES)
+    except CalibetaError as error:
+        return None, (Message("The sampling check was given up: {cause}", cause=str(error)),)
+    if not tally.is_mostly_defined:
+        undefined = Message(
+            "The limit state is undefined (NaN) with probability {probability:.2g}, for example at {place}. "
+            "The index ignores that region.",
+            probability=tally.undefined,
+            place=problem.describe(np.array(tally.undefined_at)),
+        )
+        return None, (undefined,)
+    if tally.cov > WORST_COV:
+        return None, (Message("Sampling could not confirm {method}. Run subset simulation.", method=method),)
+    sampled = as_result(tally, tally.samples)
+    if not disagrees(beta, sampled.beta, sampled.beta_error):
+        return sampled, ()
+    disagreement = Message(
+        "{method} gives β = {beta:.3f}, but a sampling check gives {sampled:.3f} ± {error:.3f}. "
+        "Trust the sampling.",
+        method=method,
+        beta=beta,
+        sampled=sampled.beta,
+        error=sampled.beta_error,
+    )
+    return sampled, (disagreement,)
+
+
+def disagrees(beta: float, sampled: float, error: float) -> bool:
+    return abs(beta - sampled) > AGREEMENT + 2 * error

@@ -1,0 +1,56 @@
+"""Failure probabilities by Monte Carlo and by importance sampling."""
+
+import numpy as np
+
+from designs.messages import Message
+from designs.variables import Variables
+from limit_states.estimates import SamplingResult, Tally, as_result, judge, require_sampling_options
+from limit_states.exploration import explore, no_design_point
+from limit_states.mixtures import about_design_points, sample_mixture, standard_normal
+from limit_states.problem import Problem
+from limit_states.systems import LimitState
+
+
+def monte_carlo(
+    limit_state: LimitState,
+    variables: Variables,
+    *,
+    target_cov: float = 0.05,
+    max_samples: int = 10_000_000,
+    seed: int = 1,
+) -> SamplingResult:
+    """Count failures until the estimate's CoV reaches the target: about 1/(pf·target²) samples."""
+    require_sampling_options(target_cov, max_samples, seed)
+    problem = Problem(limit_state, variables)
+    density, rng = standard_normal(problem.dimensions), np.random.default_rng(seed)
+    tally = sample_mixture(problem, density, rng, target_cov=target_cov, max_samples=max_samples)
+    mend = "For so rare an event use importance sampling or subset simulation, or raise max_samples."
+    return conclude(problem, tally, target_cov, mend)
+
+
+def importance_sampling(
+    limit_state: LimitState,
+    variables: Variables,
+    *,
+    target_cov: float = 0.02,
+    max_samples: int = 10_000_000,
+    seed: int = 1,
+    search: bool = True,
+    step: float = 1e-6,
+) -> SamplingResult:
+    """Sample about every design point found. `search` and `step` are those of `form`."""
+    require_sampling_options(target_cov, max_samples, seed)
+    problem = Problem(limit_state, variables)
+    survey, warnings = explore(problem, search=search, step=step)
+    if not survey.points and survey.witness is None:
+        raise no_design_point(problem, survey)
+    density, rng = about_design_points(survey), np.random.default_rng(seed)
+    tally = sample_mixture(problem, density, rng, target_cov=target_cov, max_samples=max_samples)
+    return conclude(problem, tally, target_cov, "Use subset simulation, or raise max_samples.", *warnings)
+
+
+def conclude(problem: Problem, tally: Tally, target_cov: float, mend: str, *known: Message) -> SamplingResult:
+    """The result of a tally, if it can be trusted."""
+    place = problem.describe(np.array(tally.undefined_at)) if tally.undefined_at else ""
+    warnings = (*problem.warnings, *known, *judge(tally, target_cov, place, mend))
+    return as_result(tally, problem.evaluations, warnings)

@@ -1,0 +1,88 @@
+"""The second-order reliability method, by Breitung's formula."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from designs.errors import AnalysisError
+from designs.messages import Message
+from designs.model import Array
+from designs.variables import Variables
+from limit_states.estimates import SamplingResult
+from limit_states.form import check_by_sampling, solve
+from limit_states.half_spaces import union_probability
+from limit_states.nearest import Point
+from limit_states.problem import Problem
+from limit_states.reference_periods import failure_probability, reliability_index
+from limit_states.systems import LimitState
+
+FLATTEST = 0.01  # of 1 + β·κ, which is zero where the surface follows the sphere
+BATCH_NUMBERS = 2**20
+
+
+@dataclass(frozen=True)
+class SormResult:
+    beta: float  # −Φ⁻¹(pf)
+    pf: float
+    beta_form: float
+    curvatures: tuple[float, ...]  # at the nearest point; positive where the failure domain is convex
+    check: SamplingResult | None  # by importance sampling
+    evaluations: int
+    warnings: tuple[Message, ...]
+
+
+def sorm(
+    limit_state: LimitState,
+    variables: Variables,
+    *,
+    search: bool = True,
+    check: bool = True,
+    step: float = 1e-6,
+    seed: int = 1,
+) -> SormResult:
+    """Φ(−β)·∏(1 + β·κ)^(−1/2), joined over the design points found. The options are those of `form`."""
+    problem = Problem(limit_state, variables)
+    survey, warnings = solve(problem, search=search, step=step)
+    points = survey.points
+    curvatures = [_curvatures(problem, point, np.sqrt(step)) for point in points]
+    first_order = failure_probability([abs(point.beta) for point in points])
+    corrections = [np.prod(1 + p.beta * kappa) ** -0.5 for p, kappa in zip(points, curvatures, strict=True)]
+    rarer = float(first_order @ corrections)
+    if len(points) > 1:
+        planes = [(np.sign(p.beta) * p.alpha[None], np.array([abs(p.beta)])) for p in points]
+        rarer *= union_probability(planes) / first_order.sum()
+        warnings = (*warnings, Message("SORM joins {count} design points.", count=len(points)))
+    if not 0 < rarer < 1:
+        raise AnalysisError("The surface is too curved for SORM to give a probability. Use sampling.")
+    pf = 1 - rarer if survey.origin_fails else rarer
+    beta = float(reliability_index(rarer)) * (-1 if survey.origin_fails else 1)
+    sampled, doubts = check_by_sampling(problem, survey, "SORM", beta, seed) if check else (None, ())
+    nearest = tuple(curvatures[0].tolist())
+    return SormResult(beta, pf, points[0].beta, nearest, sampled, problem.evaluations, warnings + doubts)
+
+
+def _curvatures(problem: Problem, point: Point, step: float) -> Array:
+    """Principal curvatures, from central second differences in the tangent plane."""
+    count = problem.dimensions - 1
+    if not count:
+        return np.empty(0)
+    tangents = step * np.linalg.qr(point.alpha[:, None], mode="complete")[0].T[1:]
+    centre = problem(point.u[None])[0]
+    rows, columns = np.triu_indices(count)
+    parts = []
+    for pairs in np.array_split(np.arange(len(rows)), 1 + len(rows) * count // BATCH_NUMBERS):
+        moves = (tangents[rows[pairs]] + tangents[columns[pairs]]) / 2
+        parts.append(problem(point.u + np.vstack([moves, -moves])).reshape(2, -1).sum(axis=0) - 2 * centre)
+    along = np.zeros((count, count))  # second derivatives along the mean of each two tangents
+    along[rows, columns] = along[columns, rows] = np.concatenate(parts) / (step**2 * point.slope)
+    hessian = 2 * along - (along.diagonal() + along.diagonal()[:, None]) / 2
+    place = problem.describe(point.u)
+    if not np.isfinite(hessian).all():
+        raise AnalysisError(f"SORM needs a smooth surface, but it has a corner at {place}. Use sampling.")
+    curvatures = np.linalg.eigvalsh(hessian)
+    if np.min(1 + point.beta * curvatures) < FLATTEST:
+        raise AnalysisError(
+            f"SORM does not apply: at {place} the surface bends around the origin as fast as a sphere, "
+            "or faster. Use importance sampling or subset simulation."
+        )
+    return np.asarray(curvatures, dtype=float)

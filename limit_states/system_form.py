@@ -1,0 +1,88 @@
+"""First-order reliability of series, parallel and mixed systems."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from designs.errors import AnalysisError
+from designs.messages import Message
+from designs.variables import Variables
+from limit_states.batch_form import Status
+from limit_states.corners import tangent_planes
+from limit_states.estimates import SamplingResult
+from limit_states.exploration import explain, explore
+from limit_states.form import DesignPoint, check_by_sampling, describe_point
+from limit_states.half_spaces import Planes, union_probability
+from limit_states.nearest import Survey
+from limit_states.problem import Problem
+from limit_states.reference_periods import reliability_index
+from limit_states.systems import LimitState
+
+
+@dataclass(frozen=True)
+class SystemResult:
+    beta: float  # −Φ⁻¹(pf)
+    pf: float
+    components: dict[str, DesignPoint]  # of each limit state that has one, taken alone
+    check: SamplingResult | None  # by importance sampling
+    evaluations: int
+    warnings: tuple[Message, ...]
+
+
+def system_form(
+    system: LimitState,
+    variables: Variables,
+    *,
+    search: bool = True,
+    check: bool = True,
+    step: float = 1e-6,
+    seed: int = 1,
+) -> SystemResult:
+    """The probability of the system with each cut set linearised at its own design points.
+
+    Exact for linear limit states of normal variables. The options are those of `form`.
+    """
+    problem = Problem(system, variables)
+    surveys, warnings = {}, list(problem.warnings)
+    for names in dict.fromkeys([*((name,) for name in problem.components), *problem.cut_sets]):
+        surveys[names], noted = explore(problem, search=search, step=step, cut_set=names)
+        warnings += noted
+    regions: list[Planes] = []
+    for names in dict.fromkeys(problem.cut_sets):
+        survey, label = surveys[names], " & ".join(names)
+        if survey.status == Status.CONVERGED:
+            regions += _linearised(problem, names, survey, step)
+        elif survey.witness is None and not survey.origin_fails and survey.status != Status.NOT_FINITE:
+            warnings.append(Message("No failure of {names} was found; it adds nothing.", names=label))
+        else:
+            raise AnalysisError(f"{label}: {explain(survey)}")
+    if not regions:
+        raise AnalysisError(explain(surveys[problem.cut_sets[0]]))
+    pf = union_probability(regions)
+    if not 0 < pf < 0.99:
+        raise AnalysisError(f"The system's first-order probability is {pf:.3g}. Check the signs, or sample.")
+    beta, sampled = float(reliability_index(pf)), None
+    if check:
+        parts = [surveys[names] for names in problem.cut_sets]
+        points = tuple(point for part in parts for point in part.points)
+        whole = Survey(points, Status.CONVERGED, np.nan, None, any(part.origin_fails for part in parts))
+        sampled, doubts = check_by_sampling(problem, whole, "FORM", beta, seed)
+        warnings += doubts
+    alone = {name: surveys[name,] for name in problem.components}
+    components = {
+        n: describe_point(problem, s.points[0]) for n, s in alone.items() if s.status == Status.CONVERGED
+    }
+    return SystemResult(beta, pf, components, sampled, problem.evaluations, tuple(dict.fromkeys(warnings)))
+
+
+def _linearised(problem: Problem, names: tuple[str, ...], survey: Survey, step: float) -> list[Planes]:
+    regions = []
+    for point in survey.points[: 1 if survey.origin_fails else None]:
+        if len(names) == 1:
+            regions.append((point.alpha[None], np.array([point.beta])))
+            continue
+        planes = [tangent_planes(partial(problem.of_cut_sets, ((n,),)), point.u[None], step) for n in names]
+        normals, offsets = (np.concatenate(parts) for parts in zip(*planes, strict=True))
+        regions.append((normals[np.isfinite(offsets)], offsets[np.isfinite(offsets)]))
+    return regions
