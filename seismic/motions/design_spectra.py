@@ -26,7 +26,7 @@ class DesignSpectrum:
     """
 
     name: str
-    ordinates: Callable[[Array], Array] = field(repr=False)
+    ordinates: Callable[[Array], ArrayLike] = field(repr=False)
     plateau_start: float
     plateau_end: float
     damping: float = 0.05

@@ -1,0 +1,167 @@
+"""Text and workbooks cut into rows of cells, before anything is known of their meaning."""
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+from designs.errors import InputError
+from designs.numerals import may_group_thousands, parse_number
+
+MAX_CELLS = 10_000_000
+MAX_COLUMNS = 16_384
+MAX_UNPACKED_BYTES = 200_000_000
+MAX_SHEETS = 200
+
+BLANKS = " "
+WORKBOOK = ""
+_SAMPLE_LINES = 60
+_SAMPLE_WIDTH = 5_000
+
+
+class Grid(NamedTuple):
+    """The rows that are not empty, without empty cells at their ends, and the line of each."""
+
+    source: str
+    separator: str
+    rows: list[tuple[str, ...]]
+    lines: list[int]
+
+
+def text_grid(text: str, source: str) -> Grid:
+    """Cut at semicolons, tabs, bars, commas or blanks, whichever the text uses."""
+    if text.count("\n") > MAX_CELLS:
+        raise _too_many_cells(source)
+    # Lines that are no part of the table are emptied, so that the others keep their numbers.
+    text = re.sub(r"^```.*", "", text, flags=re.M) if "```" in text else text
+    if declared := re.match(r'"?sep=([;,|\t])"?(?=\n)', text, re.IGNORECASE):
+        separator, text = declared[1], text[declared.end() :]
+    else:
+        separator = _separator(text, source)
+    if separator != BLANKS and text.count(separator) > MAX_CELLS:
+        raise _too_many_cells(source)
+    return _grid(source, separator, _cut(text.split("\n"), separator, source))
+
+
+def _cut(lines: list[str], separator: str, source: str) -> Iterator[tuple[int, list[str]]]:
+    if separator == BLANKS:
+        for number, line in enumerate(lines, 1):
+            words = line.split(maxsplit=MAX_COLUMNS)
+            yield number, [word.strip('"') for word in words] if '"' in line else words
+        return
+    reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
+    start = 1
+    try:
+        for cells in reader:
+            # An open quote would swallow the rows below it without a word.
+            if reader.line_num > start and "".join(lines[start - 1 : reader.line_num]).count('"') % 2:
+                raise csv.Error
+            yield start, [cell.strip() for cell in cells]
+            start = reader.line_num + 1
+    except csv.Error:
+        raise InputError(
+            f"{source}, line {start}: a quotation mark is never closed, or a cell is far too long. Mend it."
+        ) from None
+
+
+def _separator(text: str, source: str) -> str:
+    """The one that sets most numbers free. In a tie the comma loses, as it may be decimal."""
+    filled = [line for line in text.split("\n") if line.strip(" \t;,")]
+    ends = filled[:_SAMPLE_LINES] + filled[_SAMPLE_LINES:][-_SAMPLE_LINES:]
+    sample = [line[:_SAMPLE_WIDTH] for line in ends if not line.startswith("# ")]
+
+    def numbers_freed(separator: str) -> int:
+        rows = [next(_cut([line], separator, source))[1] for line in sample]
+        counts = [(sum(parse_number(cell) is not None for cell in row), len(row)) for row in rows]
+        if separator == BLANKS:
+            return sum(numbers for numbers, cells in counts if numbers == cells)
+        return sum(numbers for numbers, cells in counts if cells > 1)
+
+    scores = {separator: numbers_freed(separator) for separator in (";", "\t", "|", BLANKS, ",")}
+    best = max(scores, key=lambda separator: scores[separator])
+    if not scores[best]:
+        return next((mark for mark in ";\t|," if sample and mark in sample[-1]), BLANKS)
+    return BLANKS if best == "," and _is_one_column_with_commas(sample, source) else best
+
+
+def _is_one_column_with_commas(sample: list[str], source: str) -> bool:
+    """Whether lines such as 12,5 hold one number rather than two."""
+    lines = [line.strip() for line in sample]
+    first = next((i for i, line in enumerate(lines) if parse_number(line) is not None), None)
+    if first is None or any("." in line or line.count(",") > 1 for line in lines[first:]):
+        return False
+    if first and "," in lines[first - 1]:
+        return False
+    if any(re.match(r"-0,|[+-]?\d*,0\d|[+-]?\d+$|.*\d[eEdD][+-]?\d+$", line) for line in lines[first:]):
+        return True
+    raise InputError(
+        f"{source}: {lines[first]!r} may be one number with a decimal comma, or two numbers. "
+        "Write decimal points, or name both columns in a header."
+    )
+
+
+def workbook_grids(content: bytes, source: str) -> dict[str, Grid]:
+    """Each visible sheet of an xlsx workbook. A formula gives the value last saved with it."""
+    import openpyxl  # slow to import, and seldom needed
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
+                raise InputError(
+                    f"{source} unpacks to more than the limit of {MAX_UNPACKED_BYTES / 1e6:g} MB. "
+                    "Save the table on its own."
+                )
+        with warnings.catch_warnings(action="ignore"):  # about styles and drawings, which are not read
+            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+            if len(book.worksheets) > MAX_SHEETS:
+                raise InputError(f"{source} has more than {MAX_SHEETS} sheets. Save the table on its own.")
+            return {
+                sheet.title: _grid(f"{source}, sheet {sheet.title!r}", WORKBOOK, _sheet_rows(sheet))
+                for sheet in book.worksheets
+                if sheet.sheet_state == "visible"
+            }
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise
+        raise InputError(
+            f"{source} is not an xlsx workbook, or is damaged. Save it as xlsx or CSV."
+        ) from error
+
+
+def _sheet_rows(sheet: Any) -> Iterator[tuple[int, list[str]]]:
+    sheet.reset_dimensions()  # some programs declare a wrong size, which would cut the table short
+    for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
+        yield number, [_cell_text(value) for value in values]
+
+
+def _cell_text(value: object) -> str:
+    if isinstance(value, float):
+        # A stored number has one reading; a further zero keeps it from looking like thousands.
+        return f"{value!r}0" if may_group_thousands(repr(value)) else repr(value)
+    return "" if value is None else str(value).strip()
+
+
+def _grid(source: str, separator: str, numbered_rows: Iterable[tuple[int, list[str]]]) -> Grid:
+    grid = Grid(source, separator, [], [])
+    total = 0
+    for number, cells in numbered_rows:
+        total += len(cells) or 1
+        if total > MAX_CELLS:
+            raise _too_many_cells(source)
+        while cells and not cells[-1]:
+            cells.pop()
+        if len(cells) > MAX_COLUMNS:
+            raise InputError(f"{source}, line {number}: more columns than the limit of {MAX_COLUMNS:,}.")
+        if cells:
+            grid.rows.append(tuple(cells))
+            grid.lines.append(number)
+    if len(grid.rows) * max(map(len, grid.rows), default=0) > 10 * MAX_CELLS:  # once padded to a rectangle
+        raise _too_many_cells(source)
+    return grid
+
+
+def _too_many_cells(source: str) -> InputError:
+    return InputError(f"{source} has more cells than the limit of {MAX_CELLS:,}. Split or thin the table.")
