@@ -8,7 +8,8 @@ import numba
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Division by zero gives infinity: the check that raises instead would stop loops from vectorising.
-_OPTIONS = {"nogil": True, "error_model": "numpy"}
+# Of fast math only fused multiply-add is allowed, so that NaN and infinity keep their meaning.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
 
 
 def kernel(function: Function) -> Function:

@@ -22,9 +22,8 @@ def require_writable(out: Path) -> None:
 
 def save(result: Result, out: Path, lang: str) -> None:
     """All the content is made first, so that a failure leaves earlier results whole."""
-    from designs.tables import csv_bytes, workbook_bytes
-
     from calibeta.report.page import render_page
+    from designs.table_output import csv_bytes, workbook_bytes
 
     files = {"report.html": render_page(result, lang).encode()}
     # Programs read the CSV files, so their headers do not follow the report's language.

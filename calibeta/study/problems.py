@@ -65,7 +65,7 @@ def describe(error: ValidationError, tables: dict[str, Any], source: Source) -> 
             )
         )
     ]
-    first_at_each_key = {path: fault for path, fault in reversed(telling)}
+    first_at_each_key = dict(reversed(telling))
     shown = list(dict.fromkeys(path for path, _ in telling))
     lines = [f"{source.place(path)}: {_sentence(first_at_each_key[path])}" for path in shown[:_MOST_SHOWN]]
     return "\n".join(lines + ["... and more."] * (len(shown) > _MOST_SHOWN))
