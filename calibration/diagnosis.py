@@ -1,0 +1,107 @@
+"""What a committee must know about an optimum: bounds, rivals, and factors that the data cannot separate."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from scipy.linalg import qr
+
+from calibration.forms import Block
+from calibration.linearisation import linearise
+from calibration.optimiser import Optimum
+from calibration.problem import Indices
+from designs.messages import Message
+from designs.model import Array
+
+_SINGULAR = 1e-4  # of the largest singular value; the differences are good to about 1e-6
+_UNNOTICED_MISS = 0.005
+_LOOSE = 0.15
+
+
+def label(factor: str, place: str) -> str:
+    return f"{factor} ({place})" if place else factor
+
+
+def bound_sides(block: Block, coefficients: Array) -> list[str | None]:
+    """ "lower", "upper" or None for each coefficient."""
+    near = np.abs(coefficients - block.bounds) <= 1e-5 * np.ptp(block.bounds, axis=0)
+    return ["lower" if low else "upper" if high else None for low, high in near.T]
+
+
+def bound_warnings(form: str, block: Block, coefficients: Array) -> Iterator[Message]:
+    for names, value, side in zip(block.labels, coefficients, bound_sides(block, coefficients), strict=True):
+        if side:
+            yield Message(
+                "{form}: {factor} ends on its {side} bound, {value:.4g}. The bound sets it, not the targets.",
+                form=form,
+                factor=label(*names),
+                side=Message("upper") if side == "upper" else Message("lower"),
+                value=float(value),
+            )
+
+
+def rival_warnings(form: str, block: Block, optima: Sequence[Optimum]) -> Iterator[Message]:
+    """Another start ended elsewhere, with other indices and nearly the same objective."""
+    best = optima[0]
+    for other in optima[1:]:
+        if other.loss < 1.1 * best.loss and np.nanmax(np.abs(other.beta - best.beta)) > 0.05:
+            values = zip(block.labels, other.coefficients, strict=True)
+            yield Message(
+                "{form}: another start ended at a different optimum that is nearly as good: {values}.",
+                form=form,
+                values=", ".join(f"{label(*names)} = {value:.3f}" for names, value in values),
+            )
+            return
+
+
+def separability_warnings(
+    form: str, block: Block, indices: Indices, coefficients: Array
+) -> Iterator[Message]:
+    """From the singular values of the weighted indices' derivatives by the coefficients' logarithms."""
+    local, names = linearise(block, indices, coefficients), [label(*names) for names in block.labels]
+    importance = block.problem.importance[block.rows] / block.problem.importance[block.rows].sum()
+    size = np.maximum(np.abs(coefficients), np.ptp(block.bounds, axis=0) / 100)
+    sensitivity = (np.sqrt(importance)[:, :, None] * local.jacobian(block) * size).reshape(-1, len(names))
+
+    strengths, directions = _singular(sensitivity)
+    idle = directions[strengths <= max(_SINGULAR * strengths[0], 1e-7)]
+    if len(idle):
+        involved = [
+            name for name, part in zip(names, np.linalg.norm(idle, axis=0), strict=True) if part > 0.02
+        ]
+        to_fix = list(dict.fromkeys(block.labels[i][0] for i in qr(idle, pivoting=True)[2][: len(idle)]))
+        yield Message(
+            "{form}: the data cannot separate {factors}: other values give the same indices, so these are "
+            "arbitrary. Fix {fix} by removing its bounds.",
+            form=form,
+            factors=", ".join(involved),
+            fix=", ".join(to_fix),
+        )
+        return
+
+    inside = [i for i, side in enumerate(bound_sides(block, coefficients)) if side is None]
+    if len(inside) < 2 or block.problem.shortfall(local.beta - 1e-3, block.rows) > 0:
+        return  # a floor that binds holds the factors, however flat the objective
+    strengths, directions = _singular(sensitivity[:, inside])
+    miss = np.sqrt(np.sum(importance * block.problem.misses(local.beta, block.rows) ** 2))
+    reach = np.sqrt((miss + _UNNOTICED_MISS) ** 2 - miss**2) / strengths[-1]
+    weakest = directions[-1] / directions[-1][np.argmax(np.abs(directions[-1]))]
+    if reach * np.abs(directions[-1]).max() > _LOOSE:
+        changes = [
+            f"{names[i]} {_LOOSE * part:+.0%}"
+            for i, part in zip(inside, weakest, strict=True)
+            if abs(part) > 0.1
+        ]
+        yield Message(
+            "{form}: the data fix only a combination of the factors well. Changing them together by {changes} "
+            "adds less than about {miss:g} to the rms miss, so choose along that line on other grounds.",
+            form=form,
+            changes=", ".join(changes),
+            miss=_UNNOTICED_MISS,
+        )
+
+
+def _singular(matrix: Array) -> tuple[Array, Array]:
+    """A value and a right vector for every column, even with fewer rows than columns."""
+    padded = np.vstack([matrix, np.zeros((matrix.shape[1],) * 2)])
+    _, values, vectors = np.linalg.svd(padded, full_matrices=False)
+    return values, vectors

@@ -1,0 +1,58 @@
+"""Indices and their derivatives by the factors, from one batch of assessments."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from calibration.forms import Block
+from calibration.problem import Indices
+from designs.errors import AnalysisError
+from designs.model import Array, Columns
+
+RELATIVE_STEP = 5e-4
+_ROWS_AT_ONCE = 50_000
+
+
+@dataclass(frozen=True)
+class Linearisation:
+    """`beta` (rows, limit states) and `slopes` (free factors, rows, limit states) at `factors`."""
+
+    factors: Columns
+    beta: Array
+    slopes: Array
+
+    def jacobian(self, block: Block) -> Array:
+        """By the block's coefficients: (rows, limit states, coefficients)."""
+        return np.asarray(np.einsum("frk,frc->rkc", np.nan_to_num(self.slopes), block.basis))
+
+
+def assess(block: Block, indices: Indices, factors: Columns) -> Array:
+    """The indices (sets, rows, limit states) of several sets of factors, each (sets, rows)."""
+    flat = {name: values.ravel() for name, values in factors.items()}
+    rows = np.tile(block.rows, len(next(iter(factors.values()))))
+    parts = (slice(start, start + _ROWS_AT_ONCE) for start in range(0, len(rows), _ROWS_AT_ONCE))
+    beta = np.concatenate([indices({n: v[part] for n, v in flat.items()}, rows[part]) for part in parts])
+    unusable = np.argwhere(~np.isfinite(beta) & (block.problem.importance[rows] > 0))
+    if unusable.size:
+        entry, state = unusable[0]
+        values = ", ".join(f"{name} = {flat[name][entry]:.4g}" for name in block.problem.free)
+        raise AnalysisError(
+            f"Limit state {block.problem.limit_states[state]!r} has no finite index in situation "
+            f"{rows[entry] + 1} at {values}. Narrow the factors' bounds, or check that it can fail."
+        )
+    return beta.reshape(-1, len(block.rows), beta.shape[-1])
+
+
+def linearise(block: Block, indices: Indices, coefficients: Array) -> Linearisation:
+    """By central differences within the bounds. A situation feels only its own factors, so one
+    nudge a factor serves every coefficient."""
+    free, factors = block.problem.free, block.factors(coefficients)
+    nudged = {name: np.tile(values, (1 + 2 * len(free), 1)) for name, values in factors.items()}
+    spans = []
+    for position, (name, (lower, upper)) in enumerate(free.items()):
+        step = RELATIVE_STEP * np.maximum(np.abs(factors[name]), (upper - lower) / 100)
+        below, above = np.maximum(factors[name] - step, lower), np.minimum(factors[name] + step, upper)
+        nudged[name][1 + 2 * position], nudged[name][2 + 2 * position] = below, above
+        spans.append(above - below)
+    beta = assess(block, indices, nudged)
+    return Linearisation(factors, beta[0], (beta[2::2] - beta[1::2]) / np.array(spans)[:, :, None])
