@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from designs.errors import InputError
+from designs.messages import Message
 from designs.model import Array
 
 MAX_POINTS = 2_000_000
@@ -28,6 +29,7 @@ class Record:
     acceleration: Array
     dt: float
     name: str = ""
+    warnings: tuple[Message, ...] = ()
 
     def __post_init__(self) -> None:
         require_step(self.dt)
@@ -68,4 +70,4 @@ class Record:
 
     def scaled(self, factor: float) -> "Record":
         """The same motion, `factor` times as strong."""
-        return Record(self.acceleration * factor, self.dt, self.name)
+        return Record(self.acceleration * factor, self.dt, self.name, self.warnings)

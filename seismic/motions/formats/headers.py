@@ -1,0 +1,121 @@
+"""What the free text above a record says of its unit, time step and length."""
+
+import math
+import re
+import unicodedata
+
+from designs.errors import InputError
+from designs.numerals import parse_number
+from seismic.units import acceleration_scale
+
+NUMBER = r"[+-]?(?:\d+(?:[.,]\d+|\.)?|[.,]\d+)(?:[ed][+-]?\d+)?"
+
+_SECOND = r"s(?:ec|eg)?"
+_PER_SECOND_SQUARED = rf" ?(?:[/_p]|_per_) ?{_SECOND}(?: ?(?:\^|\*\*)? ?2|/{_SECOND}|s)|[ .*·]?s\^?[-−]2"
+# The look-ahead keeps multiples such as g/10 and g*1000 from passing for g.
+_UNIT = rf"(?:(g)|(gal)s?|([cm]?m|in|ft)(?:{_PER_SECOND_SQUARED}))(?![a-z0-9]| ?[/*x×] ?\d)"
+_OPENING = r"[\s_:=,;(\[{/]"
+_UNIT_CUES = (
+    rf"\b(?:units?|unidad(?:es)?)(?: [a-z]+){{0,3}}?{_OPENING}{{1,40}}{_UNIT}",
+    rf"(?<![a-z])(?:acc|acel|values|valores|data|datos)[a-zó.]*(?: [a-z]+){{0,3}}?{_OPENING}{{1,4}}{_UNIT}",
+)
+_ABOUT_A_PEAK = re.compile(r"peak|m[aá]x|pga|pico|scale|sensitiv")
+_OTHER_QUANTITY = re.compile(
+    r"\b(veloc|displ|desplaz)\w* ?(?:time|in |en |data|hist|series|record|[(\[]|$)", re.MULTILINE
+)
+_OTHER_UNIT = re.compile(
+    rf"\bunits?(?: of| are|:| ?=) *\(?(?:[cm]?m|in|ft)(/{_SECOND})?\)?(?:[.,]|\s*$)", re.M
+)
+_STEP = re.compile(
+    r"(?<![a-z])(?:dt|δt|delta[ _]?t|time[ _]?(?:step|interval|increment)|sampl(?:e|ing)[ _](?:interval|period)"
+    r"|spacing of|intervals of|paso(?: de tiempo)?|intervalo(?: de (?:muestreo|tiempo))?)"
+    rf"(?: ?[(\[](\w+)[)\]])?[ \t]*[:=,;]?[ \t]*({NUMBER})(?![\d.]* ?/) ?(ms|millis)?"
+)
+_RATE = re.compile(rf"(?:sampl(?:e|ing)[ _](?:rate|freq\w*)|frecuencia de muestreo)[^\d\n]{{0,20}}({NUMBER})")
+_COUNT = re.compile(
+    r"(?:npts|number of (?:points|samples)|n[uú]mero de (?:puntos|muestras))"
+    r"[ \t]*[:=,;]?[ \t]*(\d{1,12})"
+)
+_SECONDS = {"s": 1.0, "sec": 1.0, "secs": 1.0, "seconds": 1.0, "seg": 1.0, "segundos": 1.0, "ms": 1e-3}
+
+
+def plain(text: str) -> str:
+    """Lower case, with ² as 2."""
+    return unicodedata.normalize("NFKC", text).lower()
+
+
+def stated_unit(header: str) -> str | None:
+    """The unit in phrases like "IN UNITS OF G" or "Acceleration (cm/s²)", if they agree on one."""
+    lines = plain(header).split("\n")
+    # A peak is often quoted in another unit than the samples.
+    other_lines = [line for line in lines if not _ABOUT_A_PEAK.search(line)]
+    for cue, searched in zip(_UNIT_CUES, (lines, other_lines), strict=True):
+        if units := {_unit_name(match) for line in searched for match in re.finditer(cue, line)}:
+            return units.pop() if len(units) == 1 else None
+    return None
+
+
+def column_unit(heading: str) -> str | None:
+    """The unit of acceleration that ends a column's name, as in "NS (gal)" or "acc_m_s2"."""
+    match = re.search(rf"(?:^|[(\[{{]\s*|(?<=[a-z)])[\s_/,]+){_UNIT}(?:'s)?\s*[)\]}}]?$", plain(heading))
+    return _unit_name(match) if match else None
+
+
+def _unit_name(match: re.Match[str]) -> str:
+    return "g" if match[1] else f"{match[3] or 'cm'}/s2"
+
+
+def settle_unit(stated: str | None, given: str | None) -> str | None:
+    """The file's unit or the user's. They may not contradict each other."""
+    if stated and given and acceleration_scale(stated) != acceleration_scale(given):
+        raise InputError(
+            f"the file says its unit is {stated}, not {given}. Leave the unit out, or mend the file."
+        )
+    return stated or given
+
+
+def stated_step(header: str) -> float | None:
+    """The time step (s) in phrases like "DT= .0100" or "Sampling rate: 200 Hz". The last one counts."""
+    text = plain(header)
+    if steps := _STEP.findall(text):
+        bracketed, number, suffix = steps[-1]
+        return to_float(number) * (1e-3 if suffix else _SECONDS.get(bracketed or "s", math.nan))
+    rate = _RATE.search(text)
+    if rate and to_float(rate[1]) > 0 and "khz" not in text:
+        return 1 / to_float(rate[1])
+    return None
+
+
+def stated_count(header: str) -> int | None:
+    """The number of points in phrases like "NPTS= 4000". The last one counts."""
+    counts = _COUNT.findall(plain(header))
+    return int(counts[-1]) if counts else None
+
+
+def seconds_in(unit: str | None, source: str) -> float:
+    """Seconds in the unit of a column of times or periods."""
+    if (seconds := _SECONDS.get((unit or "s").lower().rstrip("."))) is None:
+        raise InputError(f"{source}: {unit!r} is not a unit of time that can be read. Use s or ms.")
+    return seconds
+
+
+def refuse_other_quantity(header: str, source: str) -> None:
+    """Refuse a header that announces velocities or displacements."""
+    text = plain(header)
+    if stated_unit(header):
+        return
+    if unit := _OTHER_UNIT.search(text):
+        raise not_acceleration("velocity" if unit[1] else "displacement", source)
+    if (quantity := _OTHER_QUANTITY.search(text)) and not re.search("acc?el", text):
+        raise not_acceleration("velocity" if quantity[1] == "veloc" else "displacement", source)
+
+
+def not_acceleration(quantity: str, source: str) -> InputError:
+    """The refusal of a file that holds something else."""
+    return InputError(f"{source} holds {quantity}, not acceleration. Give the record's acceleration file.")
+
+
+def to_float(number: str) -> float:
+    """The value of a header's number, or NaN, which the checks of step and samples then refuse."""
+    value = parse_number(number)
+    return math.nan if value is None else value

@@ -1,0 +1,47 @@
+"""PEER's AT2 files: free text, a line with the count and the step, then the samples."""
+
+import re
+
+from designs.errors import InputError
+from seismic.motions.formats.headers import (
+    NUMBER,
+    refuse_other_quantity,
+    stated_count,
+    stated_step,
+    stated_unit,
+    to_float,
+)
+from seismic.motions.formats.samples import Samples, below, counted, head_lines, number_stream
+
+_VALUES_FIRST = re.compile(rf"\s*(\d{{1,12}})[\s,]+({NUMBER})[\s,=]*npts\b", re.IGNORECASE)
+_VERTICAL = re.compile(r", *(?:up|dwn|down|ud|u-d|v|ver|vrt|vert|z|[bh][hln]z) *(?:\(.*)?$", re.I | re.M)
+_STARTS_WITH_A_NUMBER = re.compile(r"\s*[-+.]*\d")
+
+
+def read_at2(text: str, source: str) -> Samples | None:
+    """The samples, or None if the text is not in this format.
+
+    The count and step are "NPTS= 4000, DT= .01 SEC" or "4000 .01 NPTS, DT", on any line of the header.
+    """
+    lines = head_lines(text)
+    marked = [i for i, line in enumerate(lines) if re.search(r"npts.*dt|dt.*npts", line, re.IGNORECASE)]
+    if not marked:
+        return None
+    line, start = lines[marked[-1]], marked[-1] + 1
+    values_first = _VALUES_FIRST.match(line)
+    count = int(values_first[1]) if values_first else stated_count(line)
+    dt = to_float(values_first[2]) if values_first else stated_step(line)
+    if count is None or dt is None:
+        raise InputError(
+            f"{source}, line {start}: cannot read the number of points and the time step. "
+            "Write them as NPTS= 4000, DT= 0.01 SEC."
+        )
+    while start < len(lines) and not _STARTS_WITH_A_NUMBER.match(lines[start]):
+        start += 1
+    header = "\n".join(lines[:start])
+    refuse_other_quantity(header, source)
+    values = number_stream(below(text, start), source, start + 1)
+    if len(values) == 2 * count > 2 and (values[2::2] > values[:-2:2]).all():
+        return None  # times beside the samples: a table
+    values, warnings = counted(values, count, source)
+    return Samples(values, dt, stated_unit(header), bool(_VERTICAL.search(header)), warnings)
