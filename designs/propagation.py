@@ -1,7 +1,8 @@
 """The scatter of a model's outputs, from the scatter of its inputs."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -56,27 +57,36 @@ def propagate(
     """
     require_choice(deviation, ("population", "sample"), "deviation")
     plan = propagation_plan(variables, method=method, samples=samples, seed=seed, cases=cases)
-    found = _evaluate_in_batches(model, plan.inputs, outputs, method, progress)
+    (found,) = evaluate_plans(model, [plan.inputs], outputs=outputs, progress=progress)
+    return summarise(plan, found, variables, method=method, deviation=deviation)
+
+
+def summarise(
+    plan: PointPlan, outputs: Columns, variables: Variables, *, method: str, deviation: str
+) -> Propagation:
+    """The moments of the outputs found at the rows of `propagation_plan`."""
     count, warnings = len(plan.weights), list(plan.warnings)
     corrected = method in SAMPLING_METHODS or (method == "rosenblueth" and deviation == "sample")
     mean, std, skewness = {}, {}, {}
-    for name, values in found.items():
+    for name, values in outputs.items():
         mean[name], variance, third = weighted_moments(values, plan.weights)
-        if infinite := int(np.isinf(values).sum()):
+        if np.isinf(values).any():
             warnings.append(
                 Message(
-                    "{name} is infinite in {count} of {total} evaluations ({method}), so it has no moments. "
-                    "Counted probabilities include those runs.",
+                    "{name} is infinite in some runs, so it has no moments. Counted probabilities include those runs.",
                     name=name,
-                    count=infinite,
-                    total=count,
-                    method=method,
                 )
+            )
+        elif not math.isfinite(variance):
+            raise AnalysisError(
+                f"{name} is so large that its variance overflows. Check the model and its units."
             )
         elif method == "hong":
             size = 1 + 2 * sum(law.std > 0 for law in variables.values())
             by_axis = _axis_variance(values.reshape(-1, size), plan.weights[:size] * count / size)
-            if abs(variance - by_axis) > HONG_TOLERANCE * by_axis + (1e-12 * mean[name]) ** 2:
+            if math.sqrt(abs(variance - by_axis)) > math.sqrt(HONG_TOLERANCE * abs(by_axis)) + 1e-12 * abs(
+                mean[name]
+            ):
                 variance, third = by_axis, math.nan
                 warnings.append(
                     Message(
@@ -85,16 +95,16 @@ def propagate(
                         name=name,
                     )
                 )
-        if variance < -((1e-7 * np.abs(values).max()) ** 2):
+        if variance < 0 and math.sqrt(-variance) > 1e-7 * np.abs(values).max():
             raise AnalysisError(
                 f"Negative weights give {name} a negative variance. Use a Latin hypercube.", estimate=mean
             )
         variance = max(variance, 0.0)
         std[name] = math.sqrt(variance * count / (count - 1) if corrected and count > 1 else variance)
         skewness[name] = third / variance / math.sqrt(variance) if variance else math.nan
-    cov = {name: std[name] / abs(mean[name]) if mean[name] else math.nan for name in found}
+    cov = {name: std[name] / abs(mean[name]) if mean[name] else math.nan for name in outputs}
     return Propagation(
-        method, count, mean, std, cov, skewness, plan.inputs, found, plan.weights, tuple(warnings)
+        method, count, mean, std, cov, skewness, plan.inputs, outputs, plan.weights, tuple(warnings)
     )
 
 
@@ -127,29 +137,46 @@ def propagation_plan(
     return PointPlan(inputs, np.tile(plan.weights, repeats) / repeats, plan.warnings)
 
 
-def _evaluate_in_batches(
-    model: Model, inputs: Columns, wanted: Sequence[str] | None, stage: str, progress: Progress
-) -> Columns:
-    total = len(next(iter(inputs.values())))
-    kept: Columns = {}
+def evaluate_plans(
+    model: Model,
+    plans: Sequence[Columns],
+    *,
+    outputs: Sequence[str] | None = None,
+    progress: Progress = silent,
+    inspect: Callable[[int, Columns], None] | None = None,
+) -> list[Columns]:
+    """The `outputs` (by default all) at each plan's rows.
+
+    Plans share batches, so that a solver that runs elsewhere gets one list. `inspect` is shown the
+    number of a plan and every output for some of its rows, until it has seen them all.
+    """
+    edges = np.cumsum([0, *(len(next(iter(plan.values()))) for plan in plans)]).tolist()
+    total, kept = edges[-1], dict[str, Array]()
     for start in range(0, total, BATCH):
-        rows = {name: column[start : start + BATCH] for name, column in inputs.items()}
+        parts = [slice(max(start - edge, 0), max(start + BATCH - edge, 0)) for edge in edges[:-1]]
+        rows = {
+            name: np.concatenate([plan[name][part] for plan, part in zip(plans, parts, strict=True)])
+            for name in plans[0]
+        }
         batch = evaluate(model, rows)
         if not start:
-            for name in wanted or ():
+            for name in outputs or ():
                 require_choice(name, batch, "output")
-            require_room(total, len(inputs) + len(wanted or batch))
-            kept = {name: np.empty(total) for name in wanted or batch}
+            require_room(total, len(rows) + len(outputs or batch))
+            kept = {name: np.empty(total) for name in outputs or batch}
+        for number, (first, end) in enumerate(pairwise(np.clip(np.subtract(edges, start), 0, BATCH))):
+            if inspect is not None and first < end:
+                inspect(number, {name: column[first:end] for name, column in batch.items()})
         for name, column in kept.items():
             if (failed := np.flatnonzero(np.isnan(batch[name]))).size:
                 where = ", ".join(f"{key} = {values[failed[0]]:.6g}" for key, values in rows.items())
                 raise AnalysisError(
-                    f"The model's output {name} is not a number at {where} ({stage}). Leaving such points "
-                    "out would bias the result: mend the model, or choose laws that stay where it holds."
+                    f"The model's output {name} is not a number at {where}. Leaving such points out "
+                    "would bias the result: mend the model, or choose laws that stay where it holds."
                 )
             column[start : start + BATCH] = batch[name]
-        progress(stage, min(start + BATCH, total), total)
-    return kept
+        progress("Model evaluations", min(start + BATCH, total), total)
+    return [{name: column[first:end] for name, column in kept.items()} for first, end in pairwise(edges)]
 
 
 def _axis_variance(values: Array, weights: Array) -> float:

@@ -1,0 +1,38 @@
+"""A suite of records as a folder of files."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from designs.atomic import write_atomically
+from designs.errors import InputError
+from designs.text import FilePath
+from seismic.motions.record import Record
+from seismic.motions.writing import record_bytes
+
+
+def suite_files(records: Sequence[Record], format: str) -> dict[str, bytes]:
+    """The content of each record's file, by a name that sorts in the suite's order."""
+    digits, suffix = len(str(len(records))), "AT2" if format.lower() == "at2" else "csv"
+    return {f"record-{i:0{digits}}.{suffix}": record_bytes(x, format) for i, x in enumerate(records, 1)}
+
+
+def require_no_leftovers(folder: Path, names: Sequence[str]) -> None:
+    """Refuse to mix a suite with files of an earlier one, which a reader of the folder would take too."""
+    earlier = (
+        path.name for path in folder.glob("record-*") if re.fullmatch(r"record-\d+\.(AT2|csv)", path.name)
+    )
+    if leftovers := sorted(set(earlier).difference(names)):
+        raise InputError(
+            f"{folder} holds {leftovers[0]} of an earlier suite, which this one would not replace. "
+            "Remove the earlier files, or choose another folder."
+        )
+
+
+def write_records(records: Sequence[Record], folder: FilePath, *, format: str = "at2") -> list[Path]:
+    """Save records in g as record-01.AT2, ... or, with `format="csv"`, as CSV. Returns the paths."""
+    files = suite_files(records, format)
+    require_no_leftovers(Path(folder), list(files))
+    contents = {Path(folder) / name: content for name, content in files.items()}
+    write_atomically(contents)
+    return list(contents)
