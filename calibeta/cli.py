@@ -49,7 +49,7 @@ def main(arguments: list[str] | None = None) -> None:
         refuse_shadowed_packages()
     except ImportError as error:
         _stop(str(error), 2)
-    from designs.errors import AnalysisError, InputError
+    from designs.errors import CalibetaError, InputError
 
     try:
         # --debug is taken wherever it stands.
@@ -62,7 +62,7 @@ def main(arguments: list[str] | None = None) -> None:
         match error:
             case InputError():
                 _stop(str(error), 2)
-            case AnalysisError():
+            case CalibetaError():
                 _stop(str(error), 1)
             case OSError():
                 _stop(f"{error}. Check the path, its permissions and the free space, then run again.", 1)

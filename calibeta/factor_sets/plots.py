@@ -1,0 +1,153 @@
+"""The plots of a calibration."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from calibeta.factor_sets.factor_set import FactorSet
+from calibeta.factor_sets.tables import heading
+from calibeta.report.blocks import Plot
+from calibeta.report.language import tr
+from calibration.landscape import Landscape
+from designs.model import Array
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from calibeta.factor_sets.result import CalibrationResult
+
+_PANELS_ACROSS = 3
+_MOST_PANELS = 12
+
+
+def style(result: "CalibrationResult", factor_set: FactorSet) -> dict[str, Any]:
+    """A set's colour, marker and line: the same in every plot."""
+    position = list(result.factor_sets).index(factor_set.name)
+    return {
+        "color": "#555555" if factor_set.role == "current" else f"C{(position - 1) % 6}",
+        "marker": "osD^vP<>"[position % 8],
+        "linestyle": {"compared": ":", "rounded": "--"}.get(factor_set.role, "-"),
+        "markersize": 3.2,
+    }
+
+
+def panels(figure: "Figure", count: int, **options: Any) -> list["Axes"]:
+    columns = 2 if count == 4 else min(count, _PANELS_ACROSS)
+    grid = figure.subplots(math.ceil(count / columns), columns, squeeze=False, **options).ravel()
+    for spare in grid[count:]:
+        spare.remove()
+    return list(grid[:count])
+
+
+def panels_height(count: int) -> float:
+    return 0.7 + 2.4 * math.ceil(count / _PANELS_ACROSS)
+
+
+def legend_below(figure: "Figure", handles: list[Any], names: list[str]) -> None:
+    columns = max(1, min(len(names), 110 // (max(map(len, names)) + 8)))
+    figure.legend(handles, names, loc="outside lower center", ncols=columns)
+
+
+def _abscissa(result: "CalibrationResult") -> tuple[str, Any]:
+    parameters = result.problem.situations.parameters
+    if not parameters:
+        return tr("Situation"), result.problem.situations.rows + 1
+    name = result.abscissa or max(parameters, key=lambda one: len(np.unique(parameters[one])))
+    return heading(result, name), parameters[name]
+
+
+def _draw_sets(
+    axes: "Axes", result: "CalibrationResult", values: dict[str, Array], errors: dict[str, Array]
+) -> list[Any]:
+    """A line through the mean at each abscissa, and a mark at each distinct value."""
+    name, parameter = _abscissa(result)
+    levels, members = np.unique(parameter, return_inverse=True)
+    positions = levels if levels.dtype.kind != "U" else np.arange(len(levels))
+    if levels.dtype.kind == "U":
+        axes.set_xticks(positions, levels, rotation=30 * (len(levels) > 3))
+    axes.set_xlabel(name)
+    handles = []
+    for key, factor_set in result.factor_sets.items():
+        look, known = style(result, factor_set), np.isfinite(values[key])
+        counts = np.bincount(members[known], minlength=len(levels))
+        totals = np.bincount(members[known], values[key][known], len(levels))
+        _, first = np.unique(
+            np.column_stack([members, values[key].round(3)])[known], axis=0, return_index=True
+        )
+        x, y = positions[members[known][first]], values[key][known][first]
+        # Where other parameters matter too, a line would join situations that have nothing in common.
+        alone = len(first) == np.count_nonzero(counts) or result.abscissa is not None
+        if alone and levels.dtype.kind != "U":
+            axes.plot(positions[counts > 0], totals[counts > 0] / counts[counts > 0], **look | {"marker": ""})
+        handles += axes.plot([], [], **look)
+        axes.plot(x, y, **look | {"linestyle": ""}, rasterized=len(x) > 500)
+        if key in errors:
+            reach = 2 * errors[key][known][first]
+            axes.vlines(x, y - reach, y + reach, color=look["color"], linewidth=0.9)
+    return handles
+
+
+def factors_plot(result: "CalibrationResult") -> Plot:
+    names = list(result.problem.free)[:_MOST_PANELS]
+
+    def draw(figure: "Figure") -> None:
+        for axes, name in zip(panels(figure, len(names)), names, strict=True):
+            values = {
+                key: factor_set.proposal.factors[name] for key, factor_set in result.factor_sets.items()
+            }
+            handles = _draw_sets(axes, result, values, {})
+            axes.set_ylabel(name)
+        legend_below(figure, handles, list(result.factor_sets))
+
+    return Plot(tr("The factors of each set."), draw, panels_height(len(names)))
+
+
+def indices_plot(result: "CalibrationResult") -> Plot:
+    problem, sets = result.problem, result.factor_sets
+    states = problem.limit_states[:_MOST_PANELS]
+    errors = {key: s.further["beta_error"] for key, s in sets.items() if "beta_error" in s.further}
+
+    def draw(figure: "Figure") -> None:
+        for k, axes in enumerate(panels(figure, len(states), sharey=True)):
+            target = axes.axhline(problem.targets[k], color="black", linewidth=1, linestyle=(0, (6, 3)))
+            values = {key: factor_set.beta[:, k] for key, factor_set in sets.items()}
+            handles = _draw_sets(axes, result, values, {key: error[:, k] for key, error in errors.items()})
+            axes.set_title(states[k])
+        figure.axes[0].set_ylabel(tr("Reliability index β"))
+        legend_below(figure, [*handles, target], [*sets, tr("target")])
+
+    caption = tr("Reliability indices and their targets.")
+    if errors:
+        caption += " " + tr("Bars span two standard errors each way, and may be smaller than the marks.")
+    return Plot(caption, draw, panels_height(len(states)))
+
+
+def contours_plot(result: "CalibrationResult", landscape: Landscape) -> Plot:
+    squared = result.problem.penalty.name == "squared"
+    height = np.sqrt(landscape.objective) if squared else landscape.objective
+
+    def draw(figure: "Figure") -> None:
+        axes = figure.subplots()
+        levels = np.geomspace(max(1.05 * height.min(), 1e-4), max(0.9 * height.max(), 1e-3), 8)
+        levels = np.unique([float(f"{level:.2g}") for level in levels])
+        lines = axes.contour(*landscape.axes, height, levels=levels, colors="#8895a7", linewidths=0.9)
+        handles, names = [], []
+        for name, factor_set in result.factor_sets.items():
+            x, y = (factor_set.proposal.factors[factor] for factor in landscape.factors)
+            if np.ptp(x) == np.ptp(y) == 0:
+                look = style(result, factor_set) | {"linestyle": "", "markersize": 7}
+                handles += axes.plot(x[0], y[0], **look, clip_on=False)
+                names.append(name)
+        axes.set(xlabel=landscape.factors[0], ylabel=landscape.factors[1])
+        axes.grid(False)
+        axes.clabel(lines, fmt="%.2g", fontsize=7.5, colors="#4a5563")
+        legend_below(figure, handles, names)
+
+    caption = tr("Contours of the rms miss in β for constant factors.")
+    if not squared:
+        caption = tr("Contours of the objective for constant factors.")
+    if len(result.problem.free) > 2:
+        caption += " " + tr("The other factors are held at their calibrated values.")
+    return Plot(caption, draw, 3.4)

@@ -1,0 +1,79 @@
+"""The result of any calibration."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from calibeta.factor_sets import tables
+from calibeta.factor_sets.factor_set import FactorSet
+from calibeta.report.blocks import ResultTable, Section
+from calibeta.results import Result
+from calibration.landscape import Landscape
+from calibration.problem import CalibrationProblem
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class CalibrationResult(Result):
+    """`factor_sets` holds "current", each calibrated form and each compared set."""
+
+    factor_sets: Mapping[str, FactorSet]
+    method: str  # a Message that says how the indices were obtained
+    strengths: tuple[str, ...]  # the design's entries to set against the current code's
+    verified: bool = True  # False where only a surrogate gave the indices
+    labels: Mapping[str, str] = field(
+        default_factory=dict
+    )  # Messages with units, by parameter or design entry
+    abscissa: str | None = None  # the parameter to plot against; by default the one with most values
+    landscape: Callable[[], Landscape] | None = None  # put off, since only the report needs it
+
+    @property
+    def problem(self) -> CalibrationProblem:
+        return self.factor_sets["current"].problem
+
+    def data(self) -> dict[str, Any]:
+        return {
+            "method": self.method,
+            "verified": self.verified,
+            "factor_sets": {name: s.data() for name, s in self.factor_sets.items()},
+        }
+
+    def tables(self) -> dict[str, ResultTable]:
+        return {
+            "factors": tables.coefficients(self),
+            "summary": tables.misses(self),
+            "indices": tables.indices(self),
+        }
+
+    def summary(self) -> list[ResultTable]:
+        return [*tables.printed_factors(self, intervals=False), tables.misses(self)]
+
+    def sections(self) -> list[Section]:
+        from calibeta.factor_sets.report import shared_sections
+
+        return shared_sections(self)
+
+    def headline(self) -> dict[str, float]:
+        numbers = {}
+        for name, factor_set in self.factor_sets.items():
+            if factor_set.role in ("calibrated", "rounded"):
+                for factor in self.problem.free:
+                    values = factor_set.proposal.factors[factor]
+                    mean = "mean_" if _varies(factor_set, factor) else ""
+                    numbers[f"{name}.{mean}{factor}"] = float(self.problem.situations.shares @ values)
+                for strength in self.strengths:
+                    numbers[f"{name}.{strength}_ratio"] = tables.strength_ratios(self, factor_set, strength)[
+                        0
+                    ]
+            if factor_set.role != "compared":
+                numbers[f"{name}.rms_miss"] = factor_set.rms_miss
+        for state, beta in zip(self.problem.limit_states, self.factor_sets["current"].beta.T, strict=True):
+            numbers[f"current.beta.{state}"] = tables.spread(self.problem, beta)[0]
+        return numbers
+
+    def __repr__(self) -> str:
+        sets = "".join(f"\n  {factor_set!r}" for factor_set in self.factor_sets.values())
+        return f"{type(self).__name__}({len(self.warnings)} warnings{sets})"
+
+
+def _varies(factor_set: FactorSet, factor: str) -> bool:
+    return any(one.place for one in factor_set.coefficients if one.factor == factor)
