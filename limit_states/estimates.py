@@ -89,7 +89,7 @@ def judge(tally: Tally, target_cov: float, undefined_at: str, mend: str) -> tupl
         return ()
     return (
         Message(
-            "Sampling stopped at {samples:,} samples with a CoV of {cov:.3f}, short of the target "
+            "Sampling stopped at {samples} samples with a CoV of {cov:.3f}, short of the target "
             "{target:g}. Raise max_samples.",
             samples=tally.samples,
             cov=tally.cov,
