@@ -41,10 +41,11 @@ def read_bytes(path: FilePath, *, max_bytes: int = MAX_FILE_BYTES) -> bytes:
     try:
         if file.is_dir():
             raise InputError(f"{path} is a folder. Name a file in it.")
-        if file.stat().st_size > max_bytes:
+        size = file.stat().st_size
+        if size > max_bytes:
             raise InputError(too_large)
         with file.open("rb") as stream:
-            content = stream.read(max_bytes + 1)  # a pipe has no size to ask for
+            content = stream.read(size or max_bytes + 1)  # a pipe reports no size
     except InputError:
         raise
     except FileNotFoundError:

@@ -4,9 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from designs.messages import Message
 from designs.model import Array
 from seismic.motions.record import Record
 from seismic.units import GRAVITY
+
+_DRIFT = 0.8  # a last displacement above this share of the peak is what sets the peak
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,7 @@ class RecordMeasures:
     significant_duration: float
     significant_start: float
     significant_duration_5_75: float
+    warnings: tuple[Message, ...] = ()
 
 
 def record_measures(record: Record) -> RecordMeasures:
@@ -29,16 +33,23 @@ def record_measures(record: Record) -> RecordMeasures:
     magnitude = np.abs(record.acceleration)
     arias = cumulative_arias(record)
     start, three_quarters, end = (_time_reaching(arias, share, record.dt) for share in (0.05, 0.75, 0.95))
+    offset = np.abs(displacement(record))
+    drift = Message(
+        "The ground ends {offset:.3g} m from where it began. Unless that is a real offset, the record needs "
+        "a baseline correction before its peak displacement and velocity are used.",
+        offset=float(offset[-1]),
+    )
     return RecordMeasures(
         pga_g=record.pga / GRAVITY,
         pga_time=float(magnitude.argmax() * record.dt),
         pgv=float(np.abs(velocity(record)).max()),
-        pgd=float(np.abs(displacement(record)).max()),
+        pgd=float(offset.max()),
         arias_intensity=float(arias[-1]),
         cumulative_absolute_velocity=float(_integral(magnitude, record.dt)[-1]),
         significant_duration=end - start,
         significant_start=start,
         significant_duration_5_75=three_quarters - start,
+        warnings=(drift,) if offset[-1] > _DRIFT * offset.max() else (),
     )
 
 

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from designs.errors import InputError
+from designs.table_header import name_key
 from designs.tables import TextTable, read_table
 from designs.text import FilePath
 from seismic.motions.design_spectra import DesignSpectrum, tabulated_spectrum
@@ -47,6 +48,8 @@ def _columns(table: TextTable, column: str | None) -> tuple[int, int]:
     unnamed = [k for k in numeric if k not in (periods, ordinates)]
     if periods is None and len(numeric) == 2 and unnamed:
         periods = unnamed.pop(0)
+        if name_key(table.header[periods]).startswith("f"):
+            raise InputError(f"{table.source} seems to list frequencies. Give a column named period, in s.")
     if ordinates is None and len(unnamed) == 1:
         ordinates = unnamed[0]
     if periods is None or ordinates is None:

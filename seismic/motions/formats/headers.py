@@ -13,11 +13,13 @@ NUMBER = r"[+-]?(?:\d+(?:[.,]\d+|\.)?|[.,]\d+)(?:[ed][+-]?\d+)?"
 _SECOND = r"s(?:ec|eg)?"
 _PER_SECOND_SQUARED = rf" ?(?:[/_p]|_per_) ?{_SECOND}(?: ?(?:\^|\*\*)? ?2|/{_SECOND}|s)|[ .*·]?s\^?[-−]2"
 # The look-ahead keeps multiples such as g/10 and g*1000 from passing for g.
-_UNIT = rf"(?:(g)|(gal)s?|([cm]?m|in|ft)(?:{_PER_SECOND_SQUARED}))(?![a-z0-9]| ?[/*x×] ?\d)"
+_UNIT = rf"(?:(g)|(gal)s?|([cm]?m|in|ft)(?:{_PER_SECOND_SQUARED}))(?![a-z0-9]|[)\]]? ?[/*x×] ?\d)"
 _OPENING = r"[\s_:=,;(\[{/]"
+_FILLER = r"(?: (?:of|are|is|in|en|de|the|data|values|time|history|series|ground|acc?el\w*)){0,4}?"
+_MULTIPLE = re.compile(r"(?:mill?i|micro|cent|tenths? of)$")
 _UNIT_CUES = (
-    rf"\b(?:units?|unidad(?:es)?)(?: [a-z]+){{0,3}}?{_OPENING}{{1,40}}{_UNIT}",
-    rf"(?<![a-z])(?:acc|acel|values|valores|data|datos)[a-zó.]*(?: [a-z]+){{0,3}}?{_OPENING}{{1,4}}{_UNIT}",
+    rf"\b(?:units?|unidad(?:es)?){_FILLER}{_OPENING}{{1,40}}{_UNIT}",
+    rf"(?<![a-z])(?:acc|acel|values|valores|data|datos)[a-zó.]*{_FILLER}{_OPENING}{{1,4}}{_UNIT}",
 )
 _ABOUT_A_PEAK = re.compile(r"peak|m[aá]x|pga|pico|scale|sensitiv")
 _OTHER_QUANTITY = re.compile(
@@ -27,8 +29,9 @@ _OTHER_UNIT = re.compile(
     rf"\bunits?(?: of| are|:| ?=) *\(?(?:[cm]?m|in|ft)(/{_SECOND})?\)?(?:[.,]|\s*$)", re.M
 )
 _STEP = re.compile(
-    r"(?<![a-z])(?:dt|δt|delta[ _]?t|time[ _]?(?:step|interval|increment)|sampl(?:e|ing)[ _](?:interval|period)"
-    r"|spacing of|intervals of|paso(?: de tiempo)?|intervalo(?: de (?:muestreo|tiempo))?)"
+    r"(?<![a-z])(?:dt|δt|delta[ _]?t|time[ _]?(?:step|interval|increment)"
+    r"|sampl(?:e|ing)[ _](?:interval|period)|spacing of|intervals of"
+    r"|paso(?: de tiempo)?|intervalo(?: de (?:muestreo|tiempo))?)"
     rf"(?: ?[(\[](\w+)[)\]])?[ \t]*[:=,;]?[ \t]*({NUMBER})(?![\d.]* ?/) ?(ms|millis)?"
 )
 _RATE = re.compile(rf"(?:sampl(?:e|ing)[ _](?:rate|freq\w*)|frecuencia de muestreo)[^\d\n]{{0,20}}({NUMBER})")
@@ -58,7 +61,7 @@ def stated_unit(header: str) -> str | None:
 def column_unit(heading: str) -> str | None:
     """The unit of acceleration that ends a column's name, as in "NS (gal)" or "acc_m_s2"."""
     match = re.search(rf"(?:^|[(\[{{]\s*|(?<=[a-z)])[\s_/,]+){_UNIT}(?:'s)?\s*[)\]}}]?$", plain(heading))
-    return _unit_name(match) if match else None
+    return _unit_name(match) if match and not _MULTIPLE.search(match.string[: match.start()][-20:]) else None
 
 
 def _unit_name(match: re.Match[str]) -> str:

@@ -44,4 +44,5 @@ def read_at2(text: str, source: str) -> Samples | None:
     if len(values) == 2 * count > 2 and (values[2::2] > values[:-2:2]).all():
         return None  # times beside the samples: a table
     values, warnings = counted(values, count, source)
-    return Samples(values, dt, stated_unit(header), bool(_VERTICAL.search(header)), warnings)
+    unit = stated_unit(lines[marked[-1] - 1]) or stated_unit(header)  # its usual line, then any
+    return Samples(values, dt, unit, bool(_VERTICAL.search(header)), warnings)
