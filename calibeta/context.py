@@ -2,24 +2,42 @@
 
 import hashlib
 from collections import OrderedDict
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any, TypeVar
 
 from pydantic_core import to_json
 
+from designs.cluster import Cluster
+from designs.executors import Executor, Threads, worker_count
 from designs.progress import Progress, silent
+from designs.store import Store
+from designs.text import FilePath
 
 Outcome = TypeVar("Outcome")
 
+STORE_FOLDER = "store"
 _STAGES_KEPT = 8
 
 
 @dataclass(frozen=True, kw_only=True)
 class RunContext:
+    """`store`, `workers` and `cluster` serve the runs of a sweep and the evaluations of a user's solver."""
+
     progress: Progress = silent
     allow_code: bool = False
+    out: Path | None = None
+    store: Store | None = None
+    workers: int | None = None
+    cluster: Cluster | None = None
     stages: OrderedDict[str, Any] = field(default_factory=OrderedDict)
+
+    @property
+    def solver_executor(self) -> Executor:
+        """A solver runs in a process of its own, so a thread is enough to wait for it."""
+        return self.cluster or Threads(self.workers)
 
     def stage(self, name: str, inputs: Any, compute: Callable[[], Outcome]) -> Outcome:
         """`compute()`, unless a recent run in this context had the same `inputs` for this stage.
@@ -34,3 +52,35 @@ class RunContext:
         self.stages.move_to_end(key)
         outcome: Outcome = self.stages[key]
         return outcome
+
+
+@contextmanager
+def open_context(
+    *,
+    out: FilePath | None,
+    store: FilePath | None,
+    workers: int | None,
+    scheduler: str | None,
+    allow_code: bool,
+    progress: Progress,
+) -> Iterator[RunContext]:
+    """A context for a user's options. The store lies in `out` unless it is named."""
+    from calibeta.report.output import require_writable
+
+    if store is None and out is not None:
+        store = Path(out) / STORE_FOLDER
+    for folder in (out, store):
+        if folder is not None:
+            require_writable(Path(folder))
+    context = RunContext(
+        progress=progress,
+        allow_code=allow_code,
+        out=None if out is None else Path(out),
+        store=None if store is None else Store(Path(store).absolute()),
+        workers=None if workers is None else worker_count(workers),
+    )
+    if scheduler is None:
+        yield context
+    else:
+        with Cluster(scheduler, progress=progress) as cluster:
+            yield replace(context, cluster=cluster)

@@ -13,6 +13,22 @@ Settings = Annotated[
 ]
 Lang = Annotated[str, typer.Option("--lang", metavar="en|es", help="Language of the report.")]
 AllowCode = Annotated[bool, typer.Option("--allow-code", help="Let the study run the code that it names.")]
+StoreFolder = Annotated[
+    Path | None,
+    typer.Option(
+        "--store", metavar="DIR", help="Where finished work is kept. By default in the --out folder."
+    ),
+]
+Workers = Annotated[
+    int | None,
+    typer.Option(
+        "--workers", metavar="N", help="Runs or solver calls at once. By default one for each core."
+    ),
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option("--scheduler", metavar="ADDRESS", help="Send runs and solver calls to this Dask scheduler."),
+]
 
 
 def parse_settings(settings: list[str] | None) -> dict[str, Any]:

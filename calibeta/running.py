@@ -1,24 +1,25 @@
 """Studies from Python."""
 
-import os
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
-from calibeta.context import RunContext
+from calibeta.context import open_context
 from calibeta.report.language import require_language
-from calibeta.report.output import require_writable
 from calibeta.study.load import StudySource, load_study
 from designs.progress import Progress, silent
+from designs.text import FilePath
 
 
 def run(
     study: StudySource,
     *,
-    out: str | os.PathLike[str] | None = None,
+    out: FilePath | None = None,
     settings: Mapping[str, Any] | None = None,
     lang: str = "en",
     allow_code: bool = False,
+    store: FilePath | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
     progress: Progress = silent,
 ) -> Any:
     """Run a study file, or a dictionary of the same layout, and return its kind's result.
@@ -26,12 +27,16 @@ def run(
     `settings` override dotted keys, as in {"site.events_per_year": 0.3}. With `out`, the results
     and the report (in `lang`, "en" or "es") are written there. A study that runs code needs
     `allow_code`. `progress` is called with a stage's name, the units done and their total.
+
+    The runs of a sweep and the evaluations of a user's solver are kept in the folder `store` (by
+    default in `out`), and shared among local `workers` or sent to the Dask `scheduler`.
     """
     loaded = load_study(study, settings)
     require_language(lang)
-    if out is not None:
-        require_writable(Path(out))
-    result = loaded.run(RunContext(progress=progress, allow_code=allow_code))
+    with open_context(
+        out=out, store=store, workers=workers, scheduler=scheduler, allow_code=allow_code, progress=progress
+    ) as context:
+        result = loaded.run(context)
     if out is not None:
         result.save(out, lang=lang)
     return result

@@ -1,10 +1,27 @@
 """`calibeta run`."""
 
-from calibeta.options import AllowCode, Lang, Out, Settings, StudyFile, parse_settings
+from calibeta.options import (
+    AllowCode,
+    Lang,
+    Out,
+    Scheduler,
+    Settings,
+    StoreFolder,
+    StudyFile,
+    Workers,
+    parse_settings,
+)
 
 
 def command(
-    study: StudyFile, out: Out, settings: Settings = None, lang: Lang = "en", allow_code: AllowCode = False
+    study: StudyFile,
+    out: Out,
+    settings: Settings = None,
+    lang: Lang = "en",
+    allow_code: AllowCode = False,
+    store: StoreFolder = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Run a study and write its results and report."""
     from calibeta.running import run
@@ -17,6 +34,9 @@ def command(
             settings=parse_settings(settings),
             lang=lang,
             allow_code=allow_code,
+            store=store,
+            workers=workers,
+            scheduler=scheduler,
             progress=progress,
         )
     print_result(result, lang)

@@ -1,0 +1,146 @@
+"""Where tasks run on this machine: in threads or in processes."""
+
+import os
+import threading
+import time
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any, Protocol, TypeAlias
+
+from designs.errors import InputError
+from designs.threads import thread_count
+
+MAX_WORKERS = 1024
+THREAD_SETTINGS = ("CALIBETA_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+Completions: TypeAlias = Generator[tuple[str, Any], None, None]
+
+
+@dataclass(frozen=True)
+class Failure:
+    """What a task gives in place of its result."""
+
+    reason: str
+
+
+CRASH = Failure("The process that ran it died, more than once. It may have run out of memory.")
+
+
+class Executor(Protocol):
+    def completed(self, function: Callable[[Any], Any], tasks: Iterable[tuple[str, Any]]) -> Completions:
+        """(label, function(task)) for each (label, task), as they end. Tasks are drawn only as needed."""
+
+
+def worker_count(workers: int | None) -> int:
+    """The number asked for, or else one for each core."""
+    if workers is None:
+        return thread_count()
+    if not 1 <= workers <= MAX_WORKERS:
+        raise InputError(f"The number of workers is {workers}. Choose from 1 to {MAX_WORKERS}.")
+    return workers
+
+
+@dataclass(frozen=True)
+class Threads:
+    """For tasks that wait on another program. One worker means the caller's own thread."""
+
+    workers: int | None = None
+
+    def completed(self, function: Callable[[Any], Any], tasks: Iterable[tuple[str, Any]]) -> Completions:
+        workers, waiting = worker_count(self.workers), iter(tasks)
+        if workers == 1:
+            yield from ((label, function(task)) for label, task in waiting)
+            return
+        pool = ThreadPoolExecutor(workers)
+        running: dict[Future[Any], str] = {}
+        try:
+            while True:
+                for label, task in islice(waiting, workers - len(running)):
+                    running[pool.submit(function, task)] = label
+                if not running:
+                    return
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    yield running.pop(future), future.result()
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+
+
+@dataclass(frozen=True)
+class Processes:
+    """For tasks that compute in Python. The cores are shared out, so threads never outnumber them."""
+
+    workers: int | None = None
+
+    def completed(self, function: Callable[[Any], Any], tasks: Iterable[tuple[str, Any]]) -> Completions:
+        from joblib.externals.loky import BrokenProcessPool
+
+        workers, waiting = worker_count(self.workers), iter(tasks)
+        running: dict[Future[Any], tuple[str, Any]] = {}
+        pool = _process_pool(workers)
+        try:
+            while True:
+                for label, task in islice(waiting, 2 * workers - len(running)):
+                    running[_submit(pool, function, task)] = label, task
+                if not running:
+                    return
+                done = wait(running, return_when=FIRST_COMPLETED).done
+                broken = {future for future in done if isinstance(future.exception(), BrokenProcessPool)}
+                for future in done - broken:
+                    yield running.pop(future)[0], future.result()
+                # A death takes the whole pool with it. Each victim runs again alone, which shows the culprit.
+                for future in broken:
+                    label, task = running.pop(future)
+                    yield label, _run_alone(function, task)
+                if broken:
+                    pool.shutdown(kill_workers=True)
+                    pool = _process_pool(workers)
+        finally:
+            pool.shutdown(kill_workers=True)
+
+
+def _submit(pool: Any, function: Callable[[Any], Any], task: Any) -> Future[Any]:
+    """A pool that broke a moment ago refuses tasks. They fail like those it already held."""
+    from joblib.externals.loky import BrokenProcessPool
+
+    future: Future[Any] = Future()
+    try:
+        future = pool.submit(function, task)
+    except BrokenProcessPool as error:
+        future.set_exception(error)
+    return future
+
+
+def _run_alone(function: Callable[[Any], Any], task: Any) -> Any:
+    from joblib.externals.loky import BrokenProcessPool
+
+    pool = _process_pool(1)
+    try:
+        return pool.submit(function, task).result()
+    except BrokenProcessPool:
+        return CRASH
+    finally:
+        pool.shutdown(kill_workers=True)
+
+
+def _process_pool(workers: int) -> Any:
+    # Unlike multiprocessing's, this pool does not run the caller's script again in each worker.
+    from joblib.externals.loky import ProcessPoolExecutor
+
+    threads = dict.fromkeys(THREAD_SETTINGS, str(max(1, thread_count() // workers)))
+    return ProcessPoolExecutor(workers, initializer=_serve_parent, initargs=(os.getpid(),), env=threads)
+
+
+def _serve_parent(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it."""
+    import signal
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()

@@ -1,0 +1,1 @@
+"""Users' own solvers: a Python function in a file, a command, or a table filled in offline."""

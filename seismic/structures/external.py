@@ -1,0 +1,43 @@
+"""A user's solver under ground motions."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from designs.batches import Rows, SolverModel, batch_of
+from designs.errors import InputError
+from designs.model import Columns, Model, accepted_inputs
+from seismic.motions.record import Record
+
+MOTION = ("acceleration", "dt")
+
+
+def driven_solver(solver: SolverModel, records: Sequence[Record]) -> Model:
+    """A model that takes `record`, a place in `records`, and `scale`, besides the solver's variables.
+
+    The solver is given the scaled `acceleration` (m/s²) and its `dt` (s). So stored results follow
+    a record's content, not its name or its place.
+    """
+
+    def model(*, record: ArrayLike = 0, scale: ArrayLike = 1, **variables: ArrayLike) -> Columns:
+        if clash := set(MOTION).intersection(variables):
+            raise InputError(f"{min(clash)!r} is part of the ground motion. Give the variable another name.")
+        taken = accepted_inputs(solver, [*variables, *MOTION])
+        if "acceleration" not in taken:
+            raise InputError("The model does not use the ground motion. Let it take `acceleration` and `dt`.")
+        given = batch_of({**variables, "record": record, "scale": scale})
+        if not np.isin(given["record"], np.arange(len(records))).all():
+            raise InputError(f"record must be a whole number from 0 to {len(records) - 1}.")
+
+        def expand(row: Rows) -> Rows:
+            motion = records[int(row["record"][0])]
+            row = row | {
+                "acceleration": [(motion.acceleration * row["scale"][0]).tolist()],
+                "dt": [motion.dt],
+            }
+            return {name: row[name] for name in sorted(taken)}
+
+        return solver.evaluate(given, expand)
+
+    return model
