@@ -1,0 +1,175 @@
+"""Failure probability from few evaluations: a Gaussian process that learns where its sign is in doubt.
+
+After AK-MCS (Echard, Gayton and Lemaire, 2011), with importance sampling in place of Monte Carlo, so
+that small probabilities cost no more.
+"""
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+from scipy import special
+from threadpoolctl import threadpool_limits
+
+from designs.errors import AnalysisError, InputError
+from designs.messages import Message
+from designs.model import Array
+from designs.plans import unit_plan
+from designs.sampling import seeded
+from designs.variables import Variables
+from limit_states.learner import CONFIDENCE, Learner
+from limit_states.population import REACH, Population, draw_population
+from limit_states.problem import Problem
+from limit_states.systems import LimitState
+from surrogates.gaussian_process import MAX_INPUTS
+
+MAX_BUDGET = 1000
+FINAL_SAMPLES = (20_000, 10)  # points at a time, and times
+PROBES = 12  # evaluations that must fail to upset an estimate before it is believed
+SCEPTICISM = 4.0  # the factor on the process's deviation while they are chosen
+WIDEST_BETA_BOUNDS = 0.3
+
+Round: TypeAlias = tuple[int, float, float, float]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ActiveLearningResult:
+    """`pf_bounds` holds the surrogate's own doubt, and `pf_cov` the error of sampling it.
+
+    `history` has (evaluations, pf, lower bound, upper bound) for each round.
+    """
+
+    beta: float
+    pf: float
+    pf_cov: float
+    pf_bounds: tuple[float, float]
+    evaluations: int
+    converged: bool
+    history: tuple[Round, ...]
+    warnings: tuple[Message, ...] = ()
+
+
+def active_learning(
+    limit_state: LimitState,
+    variables: Variables,
+    *,
+    budget: int = 150,
+    tolerance: float = 0.05,
+    batch: int = 1,
+    seed: int = 1,
+) -> ActiveLearningResult:
+    """The probability that `limit_state` is below zero, from at most `budget` evaluations of it.
+
+    Each round evaluates `batch` points. It stops when the bounds on pf are closer than `tolerance`
+    times pf, and a search for other failure regions leaves them so.
+    """
+    return learn(Problem(limit_state, variables), budget=budget, tolerance=tolerance, batch=batch, seed=seed)
+
+
+def learn(
+    problem: Problem, *, budget: int = 150, tolerance: float = 0.05, batch: int = 1, seed: int = 1
+) -> ActiveLearningResult:
+    """`active_learning` of a problem."""
+    dimensions, before = problem.dimensions, problem.evaluations
+    first = max(16, 2 * dimensions + 6)
+    # A system spends two evaluations an axis on the scales of its components.
+    _check(dimensions, first + 2 * dimensions * (len(problem.components) > 1), budget, tolerance, batch)
+    rng = seeded(seed)
+    reach = min(4.0, REACH * np.sqrt(2 / dimensions))
+    points = reach * (2 * unit_plan("latin-hypercube", dimensions, points=first, seed=seed) - 1)
+    points[0] = 0
+    margins = _margins(problem, points)
+    # Sampling is precise for the rarer outcome, which is safety if the origin fails.
+    sign = -1 if margins[0] < 0 else 1
+    learner = Learner(points, sign * margins)
+    history: list[Round] = []
+    calm_since = 0
+    while True:
+        spent = problem.evaluations - before
+        with threadpool_limits(1):  # the order of a threaded sum would steer the choice of points
+            population, score = learner.survey(rng)
+            history.append((spent, *_estimates(population, score)))
+            calm_since = (calm_since or spent) if _is_calm(history[-1], tolerance) else 0
+            if spent >= budget or (calm_since and spent >= calm_since + PROBES):
+                return _result(learner, history, bool(calm_since), sign, rng)
+            count = min(batch, budget - spent)
+            if calm_since and len(history) % 2:
+                # Beyond this radius lies too little probability to matter.
+                reach = np.sqrt(special.chdtri(dimensions, tolerance * history[-1][1]))
+                chosen = learner.probe(population, score, count, reach)
+            else:
+                chosen = learner.choose(population, score / (SCEPTICISM if calm_since else 1), count)
+        learner.add(chosen, sign * _margins(problem, chosen))
+
+
+def _margins(problem: Problem, points: Array) -> Array:
+    values = problem(points)
+    if np.isnan(values).any():
+        raise AnalysisError(
+            f"The limit state is not a number at {problem.describe(points[np.isnan(values).argmax()])}. "
+            "Give it a value there, negative if that is failure."
+        )
+    return values
+
+
+def _estimates(population: Population, score: Array) -> tuple[float, float, float]:
+    pf, low, high = (min(1.0, population.probability(score < edge)) for edge in (0, -CONFIDENCE, CONFIDENCE))
+    return pf, low, high
+
+
+def _is_calm(latest: Round, tolerance: float) -> bool:
+    _, pf, low, high = latest
+    return pf > 0 and high - low <= tolerance * pf
+
+
+def _result(
+    learner: Learner, history: list[Round], converged: bool, sign: int, rng: np.random.Generator
+) -> ActiveLearningResult:
+    size, times = FINAL_SAMPLES
+    populations = (draw_population(learner.centres, size, rng) for _ in range(times))
+    estimates = np.array([_estimates(p, learner.score(p.points)) for p in populations])
+    pf, low, high = map(float, estimates.mean(axis=0))
+    spent = history[-1][0]
+    if not (pf and learner.values.min() < 0 < learner.values.max()):
+        raise AnalysisError(
+            f"The {spent} evaluations did not find both failure and safety. "
+            "Check the limit state's sign and units, or try FORM."
+        )
+    least_safe, beta, safest = sorted(map(float, -sign * special.ndtri([low, pf, high])))
+    if sign < 0:
+        pf, low, high = 1 - pf, 1 - high, 1 - low
+        history = [(count, 1 - middle, 1 - upper, 1 - lower) for count, middle, lower, upper in history]
+    doubt = Message(
+        "Active learning spent its {budget} evaluations with β still between {low:.2f} and {high:.2f}. "
+        "Raise the budget.",
+        budget=spent,
+        low=least_safe,
+        high=safest,
+    )
+    result = ActiveLearningResult(
+        beta=beta,
+        pf=pf,
+        pf_cov=float(estimates[:, 0].std(ddof=1) / np.sqrt(times) / pf),
+        pf_bounds=(low, high),
+        evaluations=spent,
+        converged=converged,
+        history=tuple(history),
+        warnings=() if converged else (doubt,),
+    )
+    if not safest - least_safe <= WIDEST_BETA_BOUNDS:
+        raise AnalysisError(doubt, result)
+    return result
+
+
+def _check(dimensions: int, first: int, budget: int, tolerance: float, batch: int) -> None:
+    if not 1 <= dimensions <= MAX_INPUTS:
+        raise InputError(f"Active learning takes 1 to {MAX_INPUTS} random variables; there are {dimensions}.")
+    if not first + PROBES <= budget <= MAX_BUDGET:
+        raise InputError(
+            f"The budget is {budget}. With {dimensions} random variables, give from {first + PROBES} to "
+            f"{MAX_BUDGET}."
+        )
+    if not 0 < tolerance < 1:
+        raise InputError(f"The tolerance is {tolerance}. Give a share of pf between 0 and 1, such as 0.05.")
+    if not 1 <= batch <= 100:
+        raise InputError(f"The batch is {batch}. Give from 1 to 100 points.")
