@@ -73,7 +73,8 @@ def summarise(
         if np.isinf(values).any():
             warnings.append(
                 Message(
-                    "{name} is infinite in some runs, so it has no moments. Counted probabilities include those runs.",
+                    "{name} is infinite in some runs, so it has no moments. "
+                    "Counted probabilities include those runs.",
                     name=name,
                 )
             )

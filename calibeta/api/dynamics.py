@@ -7,12 +7,14 @@ from seismic.motions.compatible import (
     compatible_suite,
 )
 from seismic.motions.suite_files import write_records
+from seismic.motions.synthetic import Envelope
 from seismic.structures.linear import LinearSystem
 from seismic.structures.shear_building import ShearBuilding
 
 __all__ = [
     "CompatibleProcess",
     "CompatibleSuite",
+    "Envelope",
     "LinearSystem",
     "ShearBuilding",
     "compatible_process",

@@ -175,7 +175,7 @@ def _corners(spectrum: DesignSpectrum, span: tuple[float, float]) -> Array:
 def _motions(
     synthesis: RandomPhases, density: Array, count: int, rng: np.random.Generator
 ) -> Iterator[Array]:
-    envelope = synthesis.envelope(np.arange(synthesis.points) * synthesis.dt)
+    envelope = synthesis.envelope(np.arange(synthesis.points, dtype=float) * synthesis.dt)
     size = _VALUES_AT_ONCE // synthesis.points
     for start in range(0, count, size):
         phases = synthesis.draw_phases(min(size, count - start), rng)

@@ -60,7 +60,7 @@ class DensityFit:
 
     def _gain(self) -> Array:
         """Squared transfer to pseudo-acceleration, (periods, frequencies), widened by the short duration."""
-        envelope = self.process.envelope(np.arange(self.process.points) * self.process.dt)
+        envelope = self.process.envelope(np.arange(self.process.points, dtype=float) * self.process.dt)
         strong = np.sum(envelope**2) * self.process.dt / envelope.max() ** 2
         damping = self.damping / -np.expm1(-4 * np.pi * self.damping * strong / self.periods[:, None])
         ratio = self.periods[:, None] * self.process.frequencies

@@ -11,10 +11,16 @@ from seismic.motions.record import Record
 from seismic.motions.writing import record_bytes
 
 
+def file_names(count: int, format: str) -> list[str]:
+    """Names that sort in the suite's order."""
+    suffix = "AT2" if format.lower() == "at2" else "csv"
+    return [f"record-{number:0{len(str(count))}}.{suffix}" for number in range(1, count + 1)]
+
+
 def suite_files(records: Sequence[Record], format: str) -> dict[str, bytes]:
-    """The content of each record's file, by a name that sorts in the suite's order."""
-    digits, suffix = len(str(len(records))), "AT2" if format.lower() == "at2" else "csv"
-    return {f"record-{i:0{digits}}.{suffix}": record_bytes(x, format) for i, x in enumerate(records, 1)}
+    """The content of each record's file, by its name."""
+    contents = (record_bytes(record, format) for record in records)
+    return dict(zip(file_names(len(records), format), contents, strict=True))
 
 
 def require_no_leftovers(folder: Path, names: Sequence[str]) -> None:

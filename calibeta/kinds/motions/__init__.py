@@ -1,0 +1,1 @@
+"""`kind = "motions"`: a suite of ground motions, described and exported."""

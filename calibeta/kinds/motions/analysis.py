@@ -1,0 +1,36 @@
+"""The records of a motions study, with their spectra and measures."""
+
+import numpy as np
+
+from calibeta.context import RunContext
+from calibeta.kinds.motions.report import RECORDS_FOLDER, MotionsResult
+from calibeta.kinds.motions.study import MotionsStudy
+from calibeta.study.motions import CompatibleMotions
+from seismic.motions.measures import record_measures
+from seismic.motions.response_spectrum import response_spectrum
+from seismic.motions.suite_files import file_names, require_no_leftovers
+
+
+def analyse(study: MotionsStudy, context: RunContext) -> MotionsResult:
+    table, process, damping = study.motions, None, 0.05
+    periods = np.geomspace(0.02, 5, 121)
+    if isinstance(table, CompatibleMotions):
+        process = table.process(study.seed)
+        records = table.drawn_from(process, study.seed)
+        periods = np.union1d(process.match.periods, np.geomspace(*table.periods, 100)[1:-1])
+        damping = process.spectrum.damping
+    else:
+        records = table.build(study.seed)
+    study.require_exportable(sum(record.points for record in records))
+    if context.out is not None and study.export != "none":
+        require_no_leftovers(context.out / RECORDS_FOLDER, file_names(len(records), study.export))
+    return MotionsResult(
+        study=study,
+        warnings=table.warnings(records),
+        records=records,
+        measures=tuple(map(record_measures, records)),
+        periods=periods,
+        damping=damping,
+        spectra=np.array([response_spectrum(record, periods, damping=damping) for record in records]),
+        process=process,
+    )

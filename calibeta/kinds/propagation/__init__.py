@@ -1,0 +1,1 @@
+"""`kind = "propagation"`: the scatter of any model's outputs."""

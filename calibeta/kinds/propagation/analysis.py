@@ -1,0 +1,145 @@
+"""Every method of a propagation study, on one model."""
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from calibeta.context import RunContext
+from calibeta.kinds.propagation.result import PropagationResult
+from calibeta.kinds.propagation.study import PropagationStudy
+from calibeta.models.dynamic import build_model
+from calibeta.models.quantities import FormulaTable
+from designs.errors import InputError
+from designs.messages import Message
+from designs.model import Columns, Model, evaluate
+from designs.moments import Propagation
+from designs.propagation import evaluate_plans, propagation_plan, summarise
+from limit_states.expressions import Equations
+
+if TYPE_CHECKING:
+    from calibeta.kinds.propagation.stand_in import StandIn
+
+FEW_EXCEEDANCES = 10
+
+
+def analyse(study: PropagationStudy, context: RunContext) -> PropagationResult:
+    variables = study.random_variables()
+    means = {name: law.mean for name, law in variables.items()}
+    model, records = build_model(study.model, study.motions, context, seed=study.seed, typical=means)
+    repeats = max(len(records), 1)
+    study.planned_evaluations(repeats)
+    cases = {"record": np.arange(repeats, dtype=float)} if repeats > 1 else {}
+    plans = [
+        propagation_plan(variables, method=method, samples=study.samples, seed=study.seed, cases=cases)
+        for method in study.methods
+    ]
+    rows = [
+        {name: np.full(repeats, mean) for name, mean in means.items()} | cases,
+        *(p.inputs for p in plans),
+    ]
+
+    notes: dict[str, tuple[int, Message]] = {}
+
+    def note_warnings(outputs: Columns) -> None:
+        """Keep each of the model's warnings once, as worded for the largest batch."""
+        size = len(next(iter(outputs.values())))
+        for message in study.model.warnings(outputs):
+            notes[message.template] = max(notes.get(message.template, (0, message)), (size, message))
+
+    stand_in = None
+    if study.surrogate is not None:
+        from calibeta.kinds.propagation.stand_in import fit_stand_in
+
+        def select(outputs: Columns) -> list[str]:
+            study.require_outputs(list(outputs))
+            note_warnings(outputs)
+            needed = Equations(study.derived).needed_by(_reported(study) or outputs)
+            if not needed.intersection(outputs):
+                raise InputError("surrogate: no reported output comes from the model. Remove it.")
+            return [name for name in outputs if name in needed]
+
+        stand_in = fit_stand_in(model, variables, study.surrogate, seed=study.seed, select=select)
+        model = stand_in.surrogate
+
+    at_means, *found = evaluate_plans(
+        _with_derived(study, model, checked=stand_in is not None),
+        rows,
+        outputs=_reported(study),
+        progress=context.progress,
+        inspect=lambda plan, outputs: note_warnings(outputs) if plan and stand_in is None else None,
+    )
+    methods: dict[str, Propagation] = {
+        method: summarise(plan, outputs, variables, method=method, deviation=study.deviation)
+        for method, plan, outputs in zip(study.methods, plans, found, strict=True)
+    }
+    warnings = [
+        *(study.motions.warnings(records) if study.motions else ()),
+        *_unused_variables(study),
+        *(message for _, message in notes.values()),
+        *(_surrogate_warnings(stand_in, rows) if stand_in else ()),
+        *(warning for result in methods.values() for warning in result.warnings),
+        *_thin_counts(study, list(methods.values())),
+    ]
+    return PropagationResult(
+        study=study,
+        warnings=tuple(dict.fromkeys(warnings)),
+        methods=methods,
+        at_means={name: float(values.mean()) for name, values in at_means.items()},
+        means=means,
+        record_names=tuple(record.name for record in records),
+        stand_in=stand_in,
+    )
+
+
+def _reported(study: PropagationStudy) -> list[str] | None:
+    """None where only a run can tell."""
+    chosen = study.outputs or study.model.main_outputs() or study.model.output_names()
+    return list(dict.fromkeys([*chosen, *study.derived, *study.limits])) if chosen else None
+
+
+def _with_derived(study: PropagationStudy, model: Model, *, checked: bool) -> Model:
+    equations = Equations(study.derived)
+
+    def extended(**inputs: ArrayLike) -> Columns:
+        outputs = evaluate(model, inputs)
+        if not checked:
+            study.require_outputs(list(outputs))
+        return outputs | equations(**(inputs | outputs))
+
+    return extended
+
+
+def _unused_variables(study: PropagationStudy) -> Iterator[Message]:
+    if isinstance(study.model, FormulaTable):
+        used = {*study.model.input_names(), *Equations(study.derived).names}
+        for name in study.variables:
+            if name not in used and not (name == "scale" and study.motions):
+                yield Message("The model does not use the variable {name}.", name=name)
+
+
+def _surrogate_warnings(stand_in: "StandIn", rows: Sequence[Columns]) -> Iterator[Message]:
+    yield from stand_in.warnings
+    if share := max(float(stand_in.surrogate.outside(inputs).mean()) for inputs in rows):
+        yield Message(
+            "A share of {share:.1g} of a method's points lies beyond the surrogate's range. "
+            "Probabilities of that order or smaller rest on extrapolation.",
+            share=share,
+        )
+
+
+def _thin_counts(study: PropagationStudy, results: Sequence[Propagation]) -> Iterator[Message]:
+    for output, level, below in study.listed_limits():
+        counts = [
+            result.exceedance(output, level, below=below).counted * result.evaluations for result in results
+        ]
+        sampled = [round(count) for count in counts if not np.isnan(count)]
+        if sampled and max(sampled) < FEW_EXCEEDANCES:
+            yield Message(
+                "Few samples ({count}) pass the limit {level:g} on {name}. Read the interval, not the "
+                "counted value; the normal and lognormal values there rest on an assumed tail.",
+                count=max(sampled),
+                level=level,
+                name=output,
+            )

@@ -1,0 +1,175 @@
+"""The tables, plots and words of a propagation report."""
+
+from typing import TYPE_CHECKING
+
+from calibeta.kinds.propagation.histograms import histograms
+from calibeta.kinds.propagation.study import Limit
+from calibeta.report.blocks import Plot, ResultTable, Section
+from calibeta.report.language import tr
+from designs.sampling import SAMPLING_METHODS
+
+if TYPE_CHECKING:
+    from calibeta.kinds.propagation.result import PropagationResult
+    from calibeta.kinds.propagation.stand_in import StandIn
+
+
+def method_names() -> dict[str, str]:
+    return {
+        "rosenblueth": "Rosenblueth",
+        "hong": "Hong",
+        "latin-hypercube": tr("Latin hypercube"),
+        "monte-carlo": "Monte Carlo",
+    }
+
+
+def condition(name: str, limit: Limit) -> str:
+    return f"{name} {'<' if limit.below else '>'} {limit.level:.10g}"
+
+
+def moments_table(result: "PropagationResult") -> ResultTable:
+    """The methods side by side."""
+    columns = [tr("Output"), tr("At the means")]
+    for method in result.methods:
+        name = method_names()[method]
+        columns += [tr("{method} mean", method=name), "CoV"]
+    rows = [
+        [
+            result.label(name),
+            value,
+            *(x[name] for found in result.methods.values() for x in (found.mean, found.cov)),
+        ]
+        for name, value in result.at_means.items()
+    ]
+    runs = [cell for method in result.methods for cell in (result.model_evaluations(method), None)]
+    rows.append(
+        [tr("Model evaluations"), None if result.stand_in else max(len(result.record_names), 1), *runs]
+    )
+    return ResultTable(
+        tr("Means and coefficients of variation"), columns, rows, ["", "", *["", ".3f"] * len(result.methods)]
+    )
+
+
+def full_moments_table(result: "PropagationResult") -> ResultTable:
+    columns = [
+        tr("Output"),
+        tr("Method"),
+        tr("Model evaluations"),
+        tr("Mean"),
+        tr("Standard deviation"),
+        "CoV",
+    ]
+    rows = [
+        [
+            result.label(name),
+            method_names()[method],
+            result.model_evaluations(method),
+            *(moment[name] for moment in (found.mean, found.std, found.cov, found.skewness)),
+            *result.percentiles(method, name),
+        ]
+        for name in result.at_means
+        for method, found in result.methods.items()
+    ]
+    return ResultTable(tr("Moments"), [*columns, tr("Skewness"), "5%", "50%", "95%"], rows)
+
+
+def exceedance_table(result: "PropagationResult") -> ResultTable:
+    level = f"{100 * result.study.confidence:g}%"
+    columns = [tr("Event"), tr("Method"), tr("If normal"), tr("If lognormal"), tr("Counted")]
+    columns += [tr("Lower {level} bound", level=level), tr("Upper {level} bound", level=level)]
+    rows = [
+        [
+            f"{condition(limit.output, limit)} {result.units.get(limit.output, '')}".strip(),
+            method_names()[method],
+            *(found.normal, found.lognormal, found.counted, *found.interval),
+        ]
+        for limit, by_method in result.exceedances.items()
+        for method, found in by_method.items()
+    ]
+    return ResultTable(tr("Probabilities of passing the limits"), columns, rows, ["", "", *[".3g"] * 5])
+
+
+def surrogate_table(result: "PropagationResult", stand_in: "StandIn") -> ResultTable:
+    kinds = {"quadratic": tr("Quadratic"), "gaussian-process": tr("Gaussian process")}
+    columns = [tr("Output"), tr("Surrogate"), tr("In logarithms"), "Q²", tr("RMS error on fresh runs")]
+    rows = [
+        [
+            result.label(name),
+            kinds.get(fit.method, "–"),
+            bool(fit.logarithmic),
+            fit.q2,
+            stand_in.check_errors[name],
+        ]
+        for name, fit in stand_in.surrogate.fits.items()
+    ]
+    return ResultTable(tr("Accuracy of the surrogate"), columns, rows, ["", "", "", ".4f", ".2g"])
+
+
+def sections(result: "PropagationResult") -> list[Section]:
+    parts = [Section(tr("Scatter of the outputs"), [*_basis(result), moments_table(result)])]
+    if result.exceedances:
+        reading = tr(
+            "Point estimates give only moments, so their probabilities assume a normal or a lognormal law; "
+            "the gap between the two shows what that assumption is worth. Samples are also counted, with a "
+            "Clopper-Pearson interval, which is on the wide side for a Latin hypercube."
+        )
+        parts.append(Section(tr("Limits"), [exceedance_table(result), reading]))
+    if plots := histograms(result, method_names()):
+        parts.append(Section(tr("Distributions"), [*plots, *_fractiles(result)]))
+    if result.stand_in:
+        reading = tr("Q² is the share of variance predicted at points left out of the fit.")
+        parts.append(Section(tr("Surrogate"), [surrogate_table(result, result.stand_in), reading]))
+    return [*parts, *result.study.model.sections(result.means, seed=result.study.seed)]
+
+
+def _basis(result: "PropagationResult") -> list[str | Plot]:
+    """What the numbers rest on, where it is more than the variables."""
+    notes: list[str | Plot] = []
+    if len(result.record_names) == 1:
+        notes.append(tr("The results hold for one ground motion, {name}.", name=result.record_names[0]))
+    elif result.record_names:
+        notes.append(
+            tr(
+                "The results hold for these {count} records, taken as equally likely: samples take them in "
+                "turn, and points are repeated under each. Intervals leave out the uncertainty of having "
+                "only these records.",
+                count=len(result.record_names),
+            )
+        )
+    if result.stand_in:
+        notes.append(
+            tr(
+                "Every number comes from a surrogate, fitted and confirmed on {count} runs of the model. "
+                "Intervals leave out its error.",
+                count=result.stand_in.evaluations,
+            )
+        )
+    if result.study.deviation == "sample" and "rosenblueth" in result.methods:
+        notes.append(tr("Rosenblueth's standard deviations divide by N − 1, which enlarges them."))
+    return notes
+
+
+def _fractiles(result: "PropagationResult") -> list[ResultTable]:
+    found = result.leading
+    if found.method not in SAMPLING_METHODS:
+        return []
+    rows = [
+        [
+            result.label(name),
+            found.mean[name],
+            found.std[name] / found.evaluations**0.5,
+            found.skewness[name],
+            *result.percentiles(found.method, name),
+        ]
+        for name in result.at_means
+    ]
+    columns = [
+        tr("Output"),
+        tr("Mean"),
+        tr("Its standard error, at most"),
+        tr("Skewness"),
+        "5%",
+        "50%",
+        "95%",
+    ]
+    title = tr("Percentiles: {method}", method=method_names()[found.method])
+    return [ResultTable(title, columns, rows, ["", "", ".2g", ".2f", "", "", ""])]

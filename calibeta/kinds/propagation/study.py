@@ -1,0 +1,162 @@
+"""The keys of a propagation study."""
+
+from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple, Self
+
+from pydantic import Field, model_validator
+
+from calibeta.models.any_model import AnyModel
+from calibeta.models.dynamic import require_matching_motions
+from calibeta.models.quantities import Formula
+from calibeta.study.base import Study, Table
+from calibeta.study.motions import MotionsTable
+from calibeta.study.variables import Correlation, VariableTables, build_variables
+from designs.errors import InputError, require_choice
+from designs.point_plans import POINT_METHODS, point_plan
+from designs.sampling import MAX_SAMPLES, require_room
+from designs.variables import Variables
+from limit_states.expressions import Equations
+
+if TYPE_CHECKING:
+    from calibeta.context import RunContext
+    from calibeta.results import Result
+
+MAX_LIMITS = 100  # on one output and side
+
+Levels = float | Annotated[list[float], Field(min_length=1, max_length=MAX_LIMITS)]
+Method = Literal["rosenblueth", "hong", "latin-hypercube", "monte-carlo"]
+
+
+class Limit(NamedTuple):
+    output: str
+    level: float
+    below: bool
+
+
+class Sides(Table):
+    """Limits on either side of an output."""
+
+    above: Levels | None = Field(None, description="Limits not to be exceeded, in the output's unit.")
+    below: Levels | None = Field(None, description="Limits not to be fallen under, in the output's unit.")
+
+    @model_validator(mode="after")
+    def _has_a_side(self) -> Self:
+        if self.above is None and self.below is None:
+            raise ValueError("give above, below or both.")
+        return self
+
+
+class SurrogateTable(Table):
+    """A surrogate that is fitted to the model once, and then stands in for it in every method."""
+
+    method: Literal["auto", "quadratic", "gaussian-process"] = Field(
+        "auto", description="The kind of surrogate; 'auto' takes the one that cross-validates better."
+    )
+    points: int | None = Field(
+        None, ge=1, description="Model runs to fit it to. By default, by the variables."
+    )
+    checks: int = Field(10, ge=2, le=10_000, description="Further model runs, on which it is confirmed.")
+
+
+class PropagationStudy(Study):
+    """The moments of a model's outputs, and their probabilities of passing limits."""
+
+    kind: Literal["propagation"] = Field(description="The kind of study.")
+    variables: VariableTables = Field(
+        {}, description="The random variables. Under ground motions, one named scale multiplies the record."
+    )
+    correlation: Correlation = Field([])
+    model: AnyModel = Field(description="The model.")
+    motions: MotionsTable | None = Field(
+        None, description="The ground motions of a dynamic model. Several records count as equally likely."
+    )
+    derived: dict[str, Formula] = Field(
+        {}, description="Further outputs, as formulas of the variables and of the model's outputs."
+    )
+    outputs: Annotated[list[str], Field(min_length=1)] | None = Field(
+        None, description="The outputs to report, besides those derived or limited. By default the main ones."
+    )
+    limits: dict[str, Levels | Sides] = Field(
+        {}, description="By output, in its unit: an upper limit, a list of them, or { above = , below = }."
+    )
+    methods: list[Method] = Field(
+        ["rosenblueth", "latin-hypercube"], min_length=1, description="The methods to set side by side."
+    )
+    samples: int = Field(1000, ge=2, le=MAX_SAMPLES, description="Size of each random sample.")
+    deviation: Literal["population", "sample"] = Field(
+        "population", description="'sample' multiplies the variance from Rosenblueth's N points by N/(N − 1)."
+    )
+    confidence: float = Field(0.95, gt=0, lt=1, description="Of the intervals of counted probabilities.")
+    surrogate: SurrogateTable | None = Field(None, description="Run the methods on a fitted surrogate.")
+
+    @model_validator(mode="after")
+    def _check_names(self) -> Self:
+        require_matching_motions(self.model, self.motions)
+        if not self.variables and self.motions is None:
+            raise InputError("variables: missing. Add a [variables] table.")
+        if self.motions is not None and "record" in self.variables:
+            raise InputError("variables.record: that name is the record's number. Rename the variable.")
+        if len(set(self.methods)) < len(self.methods):
+            raise InputError("methods: a method is listed twice. Keep one.")
+        if (known := self.model.output_names()) is not None:
+            self.require_outputs(known)
+        return self
+
+    def require_outputs(self, known: list[str]) -> None:
+        """Refuse a name that is not among these outputs of the model."""
+        try:
+            Equations(self.derived).require_names([*self.variables, *known])
+        except InputError as error:
+            raise InputError(f"derived.{error}") from None
+        for key, names in (("outputs", self.outputs or ()), ("limits", self.limits)):
+            for name in names:
+                require_choice(name, [*known, *self.derived], f"name in {key},")
+
+    def random_variables(self) -> Variables:
+        """The joint law. Records alone may be what varies, at their own scale."""
+        self.model.require_inputs(list(self.variables))
+        if not self.variables and not self.correlation:
+            return Variables(scale=1.0)
+        return build_variables(self.variables, self.correlation)
+
+    def listed_limits(self) -> list[Limit]:
+        found = []
+        for output, entry in self.limits.items():
+            sides = (entry.above, entry.below) if isinstance(entry, Sides) else (entry, None)
+            for below, levels in zip((False, True), sides, strict=True):
+                listed = levels if isinstance(levels, list) else [levels]
+                found += [Limit(output, level, below) for level in listed if level is not None]
+        return found
+
+    def planned_evaluations(self, records: int) -> int:
+        """The rows of all the methods, and those at the means. Refuses what would be too large."""
+        variables = self.random_variables()
+        if self.surrogate is not None and records > 1:
+            raise InputError(f"surrogate: it stands in for one record, and there are {records}. Remove it.")
+        rows = records
+        for method in self.methods:
+            if method in POINT_METHODS:
+                rows += records * len(point_plan(variables, method).weights)
+            elif self.samples < records:
+                raise InputError(f"samples: {self.samples} cannot cover {records} records. Raise it.")
+            else:
+                rows += self.samples
+        require_room(min(rows, MAX_SAMPLES), len(variables) + 1)
+        return rows
+
+    def run(self, context: "RunContext") -> "Result":
+        from calibeta.kinds.propagation.analysis import analyse
+
+        return analyse(self, context)
+
+    def estimate_seconds(self) -> float:
+        rows = self.planned_evaluations(self.motions.record_count() if self.motions else 1)
+        seconds = (
+            0.1 + 2e-7 * rows * len(self.variables) + (self.motions.estimate_seconds() if self.motions else 0)
+        )
+        if self.surrogate is None:
+            return seconds + self.model.estimate_seconds(rows)
+        runs = (self.surrogate.points or max(30, 12 * len(self.variables))) + self.surrogate.checks
+        return seconds + 2 + 2e-5 * rows + self.model.estimate_seconds(runs)
+
+
+STUDY = PropagationStudy
