@@ -1,10 +1,11 @@
 """What every kind of study returns."""
 
+import json
 import math
 import os
 import platform
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from importlib import metadata
@@ -53,6 +54,10 @@ class Result(ABC):
 
     def to_dict(self) -> dict[str, Any]:
         """The content of results.json."""
+        return {**self.preamble(), **strict_json(self.data())}
+
+    def preamble(self) -> dict[str, Any]:
+        """The entries of results.json that every kind has."""
         return {
             "format": RESULTS_FORMAT,
             "kind": self.study.kind,
@@ -60,8 +65,12 @@ class Result(ABC):
             "versions": dict(package_versions()),
             "study": self.study.model_dump(mode="json", by_alias=True, exclude_none=True),
             "warnings": [str(warning) for warning in self.warnings],
-            **strict_json(self.data()),
         }
+
+    def json_chunks(self, files: list[str]) -> Iterable[bytes]:
+        """results.json in pieces, with the names of the other files."""
+        record = {**self.to_dict(), "files": files}
+        return [json.dumps(record, indent=1, allow_nan=False, ensure_ascii=False).encode()]
 
     def save(self, out: str | os.PathLike[str], *, lang: str = "en") -> None:
         """Write results.json, report.html, results.xlsx and a CSV file per table into `out`."""

@@ -28,6 +28,7 @@ FINAL_SAMPLES = (20_000, 10)  # points at a time, and times
 PROBES = 12  # evaluations that must fail to upset an estimate before it is believed
 SCEPTICISM = 4.0  # the factor on the process's deviation while they are chosen
 WIDEST_BETA_BOUNDS = 0.3
+ROUGH_SAMPLING = 0.05
 
 Round: TypeAlias = tuple[int, float, float, float]
 
@@ -146,15 +147,18 @@ def _result(
         low=least_safe,
         high=safest,
     )
+    warnings = [] if converged else [doubt]
+    if (pf_cov := float(estimates[:, 0].std(ddof=1) / np.sqrt(times) / pf)) > ROUGH_SAMPLING:
+        warnings.append(Message("Sampling the surrogate leaves pf uncertain by {share:.0%}.", share=pf_cov))
     result = ActiveLearningResult(
         beta=beta,
         pf=pf,
-        pf_cov=float(estimates[:, 0].std(ddof=1) / np.sqrt(times) / pf),
+        pf_cov=pf_cov,
         pf_bounds=(low, high),
         evaluations=spent,
         converged=converged,
         history=tuple(history),
-        warnings=() if converged else (doubt,),
+        warnings=tuple(warnings),
     )
     if not safest - least_safe <= WIDEST_BETA_BOUNDS:
         raise AnalysisError(doubt, result)

@@ -39,6 +39,13 @@ class Fit:
         return _restored(fitted, self.logarithmic)
 
 
+class _Quadratic(QuadraticSurface):
+    """An input with two values cannot fix its own square. Cross-validation judges what comes of that."""
+
+    def _solve(self, basis: Array, response: Array) -> Array:
+        return np.asarray(np.linalg.lstsq(basis, response, rcond=1e-11)[0], dtype=float)
+
+
 def fewest_points(inputs: int) -> int:
     """With fewer, a fold would not fix even a quadratic without products."""
     return max(2 * FOLDS, int(np.ceil((2 * inputs + 2) * FOLDS / (FOLDS - 1))))
@@ -57,9 +64,9 @@ def choose_fit(x: Array, y: Array, *, method: str = "auto", positive: Any = Fals
         )
     positive = np.broadcast_to(positive, inputs)
     scales = (False, True) if y.min() > 0 else (False,)
-    surfaces = [QuadraticSurface(interactions=False)]
+    surfaces = [_Quadratic(interactions=False)]
     if inputs > 1 and count * (FOLDS - 1) // FOLDS > (inputs + 1) * (inputs + 2) // 2:
-        surfaces.append(QuadraticSurface(interactions=True))
+        surfaces.append(_Quadratic(interactions=True))
     with threadpool_limits(1):  # so that the fit does not depend on the number of cores
         quadratics = [
             _validated("quadratic", surface, x, y, positive, scale)

@@ -40,4 +40,10 @@ def command(
             progress=progress,
         )
     print_result(result, lang)
+    if (
+        scheduler
+        and result.study.kind != "sweep"
+        and not hasattr(getattr(result.study, "model", None), "solver")
+    ):
+        print("The scheduler was not used: it takes only sweeps and your own solvers.")
     print(f"Report: {out / 'report.html'}")

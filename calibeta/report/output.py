@@ -1,6 +1,5 @@
 """The files of a run's output folder."""
 
-import json
 import os
 import re
 from pathlib import Path
@@ -34,9 +33,8 @@ def save(result: Result, out: Path, lang: str) -> None:
     with language(lang):
         sheets = {name: (table.columns, table.rows) for name, table in result.tables().items()}
     files["results.xlsx"] = workbook_bytes(sheets)
-    record = {**result.to_dict(), "files": sorted(files)}
-    files["results.json"] = json.dumps(record, indent=1, allow_nan=False, ensure_ascii=False).encode()
-    write_atomically({out / name: content for name, content in files.items()})
+    contents = {**files, "results.json": result.json_chunks(sorted(files))}
+    write_atomically({out / name: content for name, content in contents.items()})
 
 
 def file_stem(name: str) -> str:

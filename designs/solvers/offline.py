@@ -88,7 +88,7 @@ class OfflineModel:
 
     def _write_plan(self, names: list[str], waiting: dict[str, list[float]]) -> str:
         if self._plan is None:
-            return "Give a folder for the results, and the rows to run will be written there."
+            return "Run this study alone, with a folder for its results, to get the rows to run."
         blanks = [None] * len(self._outputs)
         rows = [[label, *point, *blanks] for label, point in waiting.items()]
         content = csv_bytes([RUN_COLUMN, *names, *self._outputs], rows)

@@ -1,0 +1,5 @@
+"""Sweeps."""
+
+from calibeta.sweeping import sweep
+
+__all__ = ["sweep"]

@@ -1,0 +1,1 @@
+"""Sweeps: one study, run many times over settings."""

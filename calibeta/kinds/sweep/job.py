@@ -1,0 +1,138 @@
+"""One run of a sweep, packed so that any process on any machine can carry it out."""
+
+import json
+import os
+import threading
+from collections import OrderedDict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from pydantic import BaseModel
+
+from calibeta.context import RunContext
+from calibeta.models.solvers import CodeTable
+from calibeta.results import strict_json
+from calibeta.study.load import load_study
+from designs.errors import AnalysisError, InputError
+from designs.executors import Failure
+from designs.messages import Message
+from designs.solvers.bundle import Bundle
+from designs.store import Store, StoreError
+
+_worker = threading.local()
+
+
+@dataclass(frozen=True)
+class Job:
+    """`files` holds each of `paths` under its full path. The run reads a copy, so that the files it
+    sees are those that its key was made from. `scratch` and `store` are given only on this machine."""
+
+    tables: dict[str, Any]
+    folder: Path
+    paths: frozenset[Path]
+    files: Bundle
+    allow_code: bool
+    scratch: Path | None
+    store: Store | None
+
+
+def parts_of(value: Any) -> Iterator[Any]:
+    """Every table and value of a study, however deep."""
+    yield value
+    if isinstance(value, BaseModel):
+        value = dict(value)
+    for part in (
+        value.values() if isinstance(value, dict) else value if isinstance(value, list | tuple) else ()
+    ):
+        yield from parts_of(part)
+
+
+def paths_of(study: BaseModel) -> frozenset[Path]:
+    """The files and folders that a study reads."""
+    paths = [part for part in parts_of(study) if isinstance(part, Path)]
+    for table in parts_of(study):
+        if isinstance(table, CodeTable):
+            paths += table.unlisted_files()
+            if hasattr(table, "folder"):  # only the files that the command names are read from it
+                paths.remove(table.folder)
+    return frozenset(Path(os.path.normpath(path)) for path in paths)
+
+
+def execute(job: Job, context: RunContext | None = None) -> dict[str, Any] | Failure:
+    """The run's entry for the store. Without a `context`, it shares stages with this thread's other runs."""
+    if context is None:
+        context = RunContext(workers=1, stages=vars(_worker).setdefault("stages", OrderedDict()))
+    scratch = job.scratch or _own_scratch()
+    root = scratch / f"{os.getpid()}-{job.files.digest[:16]}"
+    context = replace(context, allow_code=job.allow_code, store=job.store or Store(scratch / "store"))
+    try:
+        if not root.exists():
+            _unpack(job, root)
+        study = load_study(_relocated(job.tables, job, root), folder=_copy_of(job.folder, root))
+        result = study.run(context)
+        entry = {
+            "results": result.to_dict(),
+            "headline": [[pack(name), strict_json(value)] for name, value in result.headline().items()],
+            "warnings": [pack(warning) for warning in result.warnings],
+        }
+    except StoreError:
+        raise
+    except (InputError, AnalysisError) as error:
+        return Failure(str(error).replace(str(root), ""))
+    except Exception as error:
+        return Failure(f"Unexpected {type(error).__name__}: {error}")
+    at_home: dict[str, Any] = json.loads(json.dumps(entry).replace(json.dumps(str(root))[1:-1], ""))
+    return at_home
+
+
+def pack(value: Any) -> Any:
+    """A Message as JSON, so that it can still be translated after a stay in the store."""
+    if isinstance(value, Message):
+        return {"template": value.template, "values": {name: pack(v) for name, v in value.values.items()}}
+    value = value.item() if getattr(value, "ndim", None) == 0 else value
+    return value if isinstance(value, int | float) else str(value)
+
+
+def unpack(value: Any) -> Any:
+    """The inverse of `pack`."""
+    if isinstance(value, dict):
+        return Message(value["template"], **{name: unpack(v) for name, v in value["values"].items()})
+    return value
+
+
+def _own_scratch() -> Path:
+    if not hasattr(_worker, "scratch"):
+        _worker.scratch = TemporaryDirectory(prefix="calibeta-")
+    return Path(_worker.scratch.name)
+
+
+def _unpack(job: Job, root: Path) -> None:
+    draft = root.with_suffix(".draft")
+    try:
+        _copy_of(job.folder, draft).mkdir(parents=True, exist_ok=True)
+        job.files.unpack(draft)
+        draft.rename(root)
+    except OSError as error:
+        raise StoreError(
+            f"Cannot copy the study's files: {error}. Free some space, or set TMPDIR."
+        ) from error
+
+
+def _copy_of(path: Path, root: Path) -> Path:
+    return root / path.relative_to(path.anchor)
+
+
+def _relocated(value: Any, job: Job, root: Path) -> Any:
+    """The tables, with full paths pointing at the copies. Relative ones follow the folder."""
+    if isinstance(value, dict):
+        return {key: item if key == "command" else _relocated(item, job, root) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_relocated(item, job, root) for item in value]
+    if isinstance(value, str | Path):
+        path = Path(os.path.normpath(os.path.expanduser(value)))  # noqa: PTH111 (Path's raises on "~text")
+        if path in job.paths or path == job.folder:
+            return str(_copy_of(path, root))
+    return value

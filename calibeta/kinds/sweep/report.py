@@ -1,0 +1,171 @@
+"""The report of a sweep."""
+
+from collections import Counter
+from functools import partial
+from typing import Any
+
+from calibeta.kinds.sweep import plots
+from calibeta.kinds.sweep.result import Effect, SweepResult, describe, shown
+from calibeta.report.blocks import Plot, ResultTable, Section
+from calibeta.report.language import tr
+from designs.messages import Message
+
+PLOTTED_QUANTITIES = 6
+PLOTTED_KEYS = 10
+TABLE_COLUMNS = 8
+
+
+def sections(result: SweepResult) -> list[Section]:
+    quantities = list(dict.fromkeys(effect.quantity for effect in result.effects))
+    plotted = (quantities or result.quantities())[:PLOTTED_QUANTITIES]
+    found = [Section(tr("What moves the results"), _ranking(result, quantities[:PLOTTED_QUANTITIES]))]
+    if plotted:
+        keys = list(dict.fromkeys([*(effect.key for effect in result.effects), *result.study.vary]))
+        curves = [
+            Plot(
+                tr("The results against {key}.", key=key),
+                partial(plots.against_setting, result, key, plotted),
+                plots.panel_height(len(plotted)),
+            )
+            for key in keys[:PLOTTED_KEYS]
+        ]
+        found.append(
+            Section(
+                tr("Results against each setting"),
+                [tr("Each setting is in the unit that the study gives it."), *curves],
+            )
+        )
+    if troubles := [table for table in (_failures(result), _run_warnings(result)) if table.rows]:
+        found.append(Section(tr("Failed runs and warnings"), troubles))
+    return [
+        *found,
+        Section(
+            tr("The runs"), [tr("sweep.csv has every run and every quantity."), _short_runs(result, plotted)]
+        ),
+    ]
+
+
+def summary(result: SweepResult) -> list[ResultTable]:
+    failed = sum(bool(run.error) for run in result.runs)
+    columns = [tr("Runs"), tr("Runs that failed"), tr("Found in the store")]
+    count = ResultTable(tr("Sweep"), columns, [[len(result.runs), failed, result.reused]])
+    return [table for table in (count, _spreads(result), _failures(result)) if table.rows]
+
+
+def runs_table(result: SweepResult) -> ResultTable:
+    """Tidy: a row for each run, and a column for each key and each quantity."""
+    keys, quantities = list(result.study.vary), result.quantities()
+    rows = [
+        [
+            number,
+            *(_cell(run.settings.get(key, result.base.get(key))) for key in keys),
+            *map(run.headline.get, quantities),
+            len(run.warnings),
+            run.error,
+        ]
+        for number, run in enumerate(result.runs, 1)
+    ]
+    return ResultTable(
+        tr("The runs"), ["run", *keys, *map(plots.label, quantities), "warnings", "error"], rows
+    )
+
+
+def _ranking(result: SweepResult, plotted: list[str]) -> list[str | ResultTable | Plot]:
+    count = len(result.runs)
+    about = {
+        "grid": tr(
+            "{count} runs cover every combination of the values. "
+            "A key's effect is averaged over the other keys.",
+            count=count,
+        ),
+        "one-at-a-time": tr(
+            "{count} runs change one key at a time. The others keep the study's values.", count=count
+        ),
+        "latin-hypercube": tr(
+            "{count} runs sample the keys, independent and uniform, by a Latin hypercube. "
+            "A key's effect is averaged over the other keys, through a surrogate.",
+            count=count,
+        ),
+    }[result.study.plan]
+    blocks: list[str | ResultTable | Plot] = [about]
+    if "seed" not in result.study.vary:
+        blocks.append(
+            tr("All runs draw the same random numbers, so that sampling noise largely cancels between them.")
+        )
+    if not plotted:
+        return [*blocks, tr("No key could be shown to move any result.")]
+    effects = {name: [e for e in result.effects if e.quantity == name][:PLOTTED_KEYS] for name in plotted}
+    height = plots.bars_height(effects)
+    caption = tr(
+        "Tornado chart: the range that each key causes, with the setting at either end. "
+        "The line is the study as it stands, or the mean of the runs."
+    )
+    blocks += [_spreads(result), Plot(caption, partial(plots.tornado, effects, result.base), height)]
+    if result.study.plan == "latin-hypercube":
+        caption = tr("Sobol indices: each key's share of the variance, alone and with its interactions.")
+        blocks.append(Plot(caption, partial(plots.sobol, effects), height))
+    return [*blocks, _effects(result, [effect for each in effects.values() for effect in each])]
+
+
+def _spreads(result: SweepResult) -> ResultTable:
+    rows = []
+    for name in result.quantities():
+        values = [run.headline[name] for run in result.runs if name in run.headline]
+        leader = next((effect for effect in result.effects if effect.quantity == name), None)
+        rows.append([plots.label(name), min(values), max(values), leader and leader.key])
+    return ResultTable(
+        tr("Range of each quantity"), [tr("Quantity"), tr("Least"), tr("Greatest"), tr("Moved most by")], rows
+    )
+
+
+def _effects(result: SweepResult, effects: list[Effect]) -> ResultTable:
+    columns = [tr("Quantity"), tr("Key"), tr("Least"), tr("Greatest"), tr("Swing")]
+    rows: list[list[Any]] = [[plots.label(e.quantity), e.key, e.low, e.high, e.swing] for e in effects]
+    formats = [""] * len(columns)
+    if result.study.plan == "latin-hypercube":
+        columns += [tr("Sobol, alone"), tr("Sobol, total"), "Q²"]
+        rows = [[*row, e.sobol_first, e.sobol_total, e.q2] for row, e in zip(rows, effects, strict=True)]
+        formats += [".3f"] * 3
+    return ResultTable(tr("Effects, largest first"), columns, rows, formats)
+
+
+def _failures(result: SweepResult) -> ResultTable:
+    rows = [
+        [number, describe(run.settings), run.error] for number, run in enumerate(result.runs, 1) if run.error
+    ]
+    return ResultTable(tr("Runs that failed"), [tr("Run"), tr("Setting"), tr("Reason")], rows)
+
+
+def _run_warnings(result: SweepResult) -> ResultTable:
+    """Warnings that differ only in their numbers are one row."""
+    counts: Counter[str] = Counter()
+    first: dict[str, tuple[int, str]] = {}
+    for number, run in enumerate(result.runs, 1):
+        kinds = {w.template if isinstance(w, Message) else w: w for w in reversed(run.warnings)}
+        counts.update(list(kinds))
+        first = {kind: (number, warning) for kind, warning in kinds.items()} | first
+    rows = [[count, first[kind][0], plots.label(first[kind][1])] for kind, count in counts.most_common()]
+    return ResultTable(
+        tr("Warnings of the runs"), [tr("Runs"), tr("First in run"), tr("As worded there")], rows
+    )
+
+
+def _short_runs(result: SweepResult, plotted: list[str]) -> ResultTable:
+    keys = list(result.study.vary)
+    apart = result.study.plan != "one-at-a-time" and len(keys) <= TABLE_COLUMNS // 2
+    quantities = plotted[: TABLE_COLUMNS - (len(keys) if apart else 1)]
+    rows = [
+        [
+            number,
+            *([_cell(run.settings[key]) for key in keys] if apart else [describe(run.settings)]),
+            *map(run.headline.get, quantities),
+        ]
+        for number, run in enumerate(result.runs, 1)
+    ]
+    # A zero-width space lets a long key break at its dots.
+    settings = [key.replace(".", ".\u200b") for key in keys] if apart else [tr("Setting")]
+    return ResultTable(tr("The runs"), [tr("Run"), *settings, *map(plots.label, quantities)], rows)
+
+
+def _cell(value: Any) -> Any:
+    return value if value is None or type(value) in (int, float) else shown(value)
