@@ -70,13 +70,13 @@ def annual_loss(
     sums, products = np.zeros(2 * size), np.zeros((2 * size, 2 * size))
     for chunk in realise(damage, terms, realisations, seed):
         steps = np.sort(np.vstack([*chunk.onsets, chunk.collapse_onset]), axis=0)
-        between: Array = np.abs(np.diff(_rate(hazard, steps), axis=0, append=0.0))
+        between = np.abs(np.diff(_rate(hazard, steps), axis=0, append=0.0))
         yearly = np.zeros((size, steps.shape[1]))
-        for step, rate in zip(steps, between, strict=True):
-            if rate.any():
+        for j, step in enumerate(steps):
+            if (rate := between[j]).any():
                 parts = chunk.losses(step).parts
                 yearly += rate * parts
-                histogram.add(parts.sum(axis=0), np.asarray(rate) / realisations)
+                histogram.add(parts.sum(axis=0), rate)
         both = np.vstack([yearly, _controls(chunk, hazard)])
         sums, products = sums + both.sum(axis=1), products + both @ both.T
     means = sums / realisations
@@ -85,14 +85,14 @@ def annual_loss(
     slopes = np.diag(covariance, size) / np.where(variances > 1e-12 * means[size:] ** 2, variances, np.inf)
     corrected = np.maximum(means[:size] - slopes * (means[size:] - known), 0)
     mix = np.append(np.ones(size), -slopes)
-    expected, error = float(corrected.sum()), float(np.sqrt(max(mix @ covariance @ mix, 0) / realisations))
+    expected, error = float(corrected.sum()), (max(float(mix @ covariance @ mix), 0.0) / realisations) ** 0.5
     warnings = end_warnings(
         hazard, lambda x: rough_mean_loss(damage, terms, x), Message("Expected annual loss")
     )
     if error > ROUGH * expected or (known.sum() > 0 and not expected):
         warnings += (Message("The expected annual loss comes from few realisations. Use more of them."),)
     losses, rates = histogram.filled()
-    exceedance = rates[::-1].cumsum()[::-1]
+    exceedance = rates[::-1].cumsum()[::-1] / realisations
     return AnnualLoss(
         expected, error, loss_parts(damage, corrected), losses[losses > 0], exceedance[losses > 0], warnings
     )

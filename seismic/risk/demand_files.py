@@ -57,8 +57,8 @@ def read_demands(
         values = standing.numbers(position, missing=True)
         if np.isnan(values).any():
             raise InputError(
-                f"{standing.place(int(np.isnan(values).argmax()), position)}: the response is missing. If the "
-                'analysis collapsed, write "collapse": dropping it would make the structure look safer.'
+                f"{standing.place(int(np.isnan(values).argmax()), position)}: the response is missing. "
+                'If the analysis collapsed, write "collapse": without it the structure would look safer.'
             )
         columns[name][kept] = values / (100 if table.unit(position) == "%" else 1)
     record = table.find(*_RECORD)

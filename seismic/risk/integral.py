@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +15,9 @@ from seismic.risk.hazard import HazardCurve
 from seismic.units import GRAVITY
 
 END_SHARE = 0.05  # an end of a table that carries more of an integral gets a warning
+ZERO_HAZARD = Message(
+    "The hazard at this site is zero at every level, so every annual rate and loss is zero."
+)
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 _PANEL = 0.1  # in ln(intensity)
@@ -42,26 +46,33 @@ class AnnualRates:
 def annual_rates(fragility: Fragility, hazard: HazardCurve) -> AnnualRates:
     """∫ P(state or worse | x)·|d rate(x)|. Both curves must have their intensities in the same unit."""
     intensities, rates = events(hazard, fragility)
-    warnings: list[Message] = []
+    reached = rates @ fragility.at_least(intensities)
+    warnings: dict[
+        str, Message
+    ] = {}  # by template: the mildest state that has each trouble speaks for the rest
     for k, state in enumerate(fragility.states):
-        warnings += end_warnings(hazard, lambda x, k=k: fragility.at_least(x)[:, k], state, fragility)  # type: ignore[misc]
-    return AnnualRates(
-        fragility.states, rates @ fragility.at_least(intensities), tuple(dict.fromkeys(warnings))
-    )
+        for warning in end_warnings(hazard, partial(_reaching, fragility, k), state, fragility):
+            warnings.setdefault(warning.template, warning)
+    return AnnualRates(fragility.states, reached, tuple(warnings.values()))
 
 
-def events(hazard: HazardCurve, fragility: Fragility | None = None) -> tuple[Array, Array]:
+def _reaching(fragility: Fragility, state: int, intensities: Array) -> Array:
+    return fragility.at_least(intensities)[:, state]
+
+
+def events(hazard: HazardCurve, *fragilities: Fragility) -> tuple[Array, Array]:
     """Intensities and annual rates of occurrence that stand for the curve in an integral.
 
     Gauss-Legendre panels in ln(intensity) break at the table's levels and follow each curve of
-    `fragility`, however steep. A power law has no ends, so it needs the fragility to set them.
+    `fragilities`, however steep. A power law has no ends, so it needs a fragility to set them.
     """
     if hazard.is_zero:
         return np.zeros(0), np.zeros(0)
     marks = np.log(hazard.intensities)
     low, high = marks[0], np.log(hazard.top) if np.isfinite(hazard.top) else marks[-1] + 7
-    if fragility is not None:
-        centres, spreads = np.log(fragility.medians), fragility.dispersions
+    if fragilities:
+        centres = np.log(np.concatenate([curves.medians for curves in fragilities]))
+        spreads = np.concatenate([curves.dispersions for curves in fragilities])
         marks = np.append(marks, centres + np.outer(np.arange(-8, 9), spreads))
         if np.isinf(hazard.top):
             high = max(high, marks.max())
@@ -75,7 +86,7 @@ def events(hazard: HazardCurve, fragility: Fragility | None = None) -> tuple[Arr
     edges = np.unique(np.concatenate([np.clip(marks, low, high), np.arange(low, high, _PANEL), [high]]))
     logs = edges[:-1, None] + np.outer(np.diff(edges), (_NODES + 1) / 2)
     rates = hazard.density(np.exp(logs)) * np.outer(np.diff(edges), _WEIGHTS / 2)
-    last = min(float(np.exp(high)), hazard.top) if np.isinf(hazard.top) else hazard.top
+    last = float(np.exp(high)) if np.isinf(hazard.top) else hazard.top
     # Each panel gets its exact rate, which the nodes alone would miss on a cliff.
     exact = np.abs(np.diff(hazard.rate(np.minimum(np.exp(edges), last))))
     rates *= (exact / np.maximum(rates.sum(axis=1), np.finfo(float).tiny))[:, None]
@@ -92,16 +103,14 @@ def end_warnings(
     hazard: HazardCurve,
     conditional: Callable[[Array], Array],
     subject: str,
-    fragility: Fragility | None = None,
+    *fragilities: Fragility,
 ) -> tuple[Message, ...]:
     """Where the integral of `conditional` depends on what a table does not say. `subject` names it."""
     if hazard.is_zero:
-        return (
-            Message("The hazard at this site is zero at every level, so every annual rate and loss is zero."),
-        )
+        return (ZERO_HAZARD,)
     if hazard.exponent is not None:
         return ()
-    intensities, rates = events(hazard, fragility)
+    intensities, rates = events(hazard, *fragilities)
     first, last = hazard.range
     at_first, at_last, beyond = conditional(np.array([first, last, min(hazard.zero_from, 10 * last)]))
     weighted = rates * conditional(intensities)

@@ -1,0 +1,1 @@
+"""From demand and hazard to fragility, loss and annual risk."""

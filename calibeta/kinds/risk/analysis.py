@@ -1,0 +1,141 @@
+"""Running a risk study: records, demands and an assessment of each alternative."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+
+import numpy as np
+
+from calibeta.context import RunContext
+from calibeta.kinds.risk.assessment import assess
+from calibeta.kinds.risk.case import Case
+from calibeta.kinds.risk.demand_tables import AnalysisTable, DemandFileTable
+from calibeta.kinds.risk.result import RiskResult
+from calibeta.kinds.risk.runs import Runs
+from calibeta.kinds.risk.sources import Evidence, fitted_evidence, given_evidence, table_demands
+from calibeta.kinds.risk.study import FIRST_MODE, RiskStudy
+from designs.errors import AnalysisError, InputError
+from designs.messages import Message
+from designs.model import Array
+from seismic.motions.record import Record
+from seismic.risk.demand import require_analyses
+from seismic.risk.hazard import HazardCurve
+from seismic.risk.integral import ZERO_HAZARD
+from seismic.risk.intensity import measure_name
+from seismic.units import GRAVITY
+
+LEVELS_TABULATED = 40
+DESIGN_RETURN_PERIOD = 475.0
+
+
+def assess_study(study: RiskStudy, context: RunContext) -> RiskResult:
+    cases = study.cases()
+    measure, hazard, runs = _prepare(study, cases)
+    records: Sequence[Record] = ()
+    warnings: list[Message] = [ZERO_HAZARD] if hazard and hazard.is_zero else []
+    if study.motions is not None:
+        records = context.stage(
+            "records", [study.motions, study.seed], partial(study.motions.build, study.seed)
+        )
+        warnings += study.motions.warnings(records)
+    evidence = {}
+    for done, (name, case) in enumerate(cases.items()):
+        context.progress("Demand", done, len(cases))
+        with _within(study, name):
+            if name in runs:
+                # Costs, capacities and the hazard do not change the responses, so a sweep of them runs once.
+                groups = {key: (group.demand, group.parameters) for key, group in case.groups.items()}
+                inputs: list[object] = [case.demand, case.model, case.motions, groups, measure, study.seed]
+                inputs += [study.variables, study.correlation, study.formulas]
+                demands = context.stage(
+                    "demands", inputs, partial(runs[name].demands, records, measure, context)
+                )
+                evidence[name] = fitted_evidence(case, runs[name].table, demands)
+            elif isinstance(case.demand, DemandFileTable):
+                evidence[name] = fitted_evidence(case, case.demand, table_demands(case, case.demand, measure))
+            else:
+                evidence[name] = given_evidence(case)
+    context.progress("Demand", len(cases), len(cases))
+    levels = _levels(study, list(evidence.values()))
+    scenario = _scenario(study, hazard, levels)
+    assessments = {}
+    for done, (name, case) in enumerate(cases.items(), start=1):
+        with _within(study, name):
+            assessments[name] = found = assess(study, case, evidence[name], hazard, levels, scenario)
+        for warning in found.warnings:
+            placed = Message("{place}: {warning}", place=name, warning=warning)
+            warnings.append(placed if study.alternatives else warning)
+        context.progress("Loss and risk", done, len(cases))
+    return RiskResult(
+        study=study,
+        warnings=tuple(warnings),
+        measure=measure,
+        hazard=hazard,
+        intensities=levels,
+        scenario=scenario,
+        alternatives=assessments,
+    )
+
+
+def estimate_seconds(study: RiskStudy) -> float:
+    cases = study.cases()
+    measure, _, runs = _prepare(study, cases)
+    records, seconds = 0, 0.0
+    if study.motions is not None:
+        records, seconds = study.motions.record_count(), study.motions.estimate_seconds()
+    for name, case in cases.items():
+        with _within(study, name):
+            if name in runs:
+                require_analyses(evaluations := runs[name].evaluations(records))
+                seconds += runs[name].model.estimate_seconds(evaluations)
+            elif isinstance(case.demand, DemandFileTable):
+                table_demands(case, case.demand, measure)
+        if case.loss is not None:
+            states = sum(len(group.states) for group in case.groups.values())
+            steps = len(study.intensities or range(LEVELS_TABULATED)) + states
+            seconds += 1e-8 * case.loss.realisations * steps * (states + 4)
+    return seconds
+
+
+def _prepare(study: RiskStudy, cases: dict[str, Case]) -> tuple[str, HazardCurve | None, dict[str, Runs]]:
+    """All that can be refused before the first analysis."""
+    runs = {}
+    for name, case in cases.items():
+        if isinstance(case.demand, AnalysisTable) and case.model is not None:
+            runs[name] = Runs(study, case, case.demand, case.model)
+            with _within(study, name):
+                runs[name].require_names()
+    measure = study.measure
+    if measure == FIRST_MODE:
+        first = next(iter(runs.values()))
+        means = {name: table.build().mean for name, table in study.variables.items()}
+        measure = measure_name(float(f"{first.model.period(means | first.case.parameter_sets()[0]):.3g}"))
+    return measure, study.hazard.build(measure) if study.hazard else None, runs
+
+
+@contextmanager
+def _within(study: RiskStudy, alternative: str) -> Iterator[None]:
+    try:
+        yield
+    except (AnalysisError, InputError) as error:
+        error.args = (study.located(alternative, error),)
+        raise
+
+
+def _levels(study: RiskStudy, evidence: list[Evidence]) -> Array:
+    if study.intensities is not None:
+        return np.asarray(np.multiply(study.intensities, GRAVITY))
+    ends: list[float] = []
+    for source in evidence:
+        curves = source.damage.fragilities.values()
+        rise = [c.medians * np.exp(z * np.maximum(c.dispersions, 0.1)) for c in curves for z in (-3, 2)]
+        ends += source.span or np.concatenate(rise).tolist()
+    return np.geomspace(min(ends), max(ends), LEVELS_TABULATED).astype(np.float64)
+
+
+def _scenario(study: RiskStudy, hazard: HazardCurve | None, levels: Array) -> float:
+    if study.scenario is not None:
+        return study.scenario * GRAVITY
+    if hazard is not None and hazard.rate(0.0) >= 1 / DESIGN_RETURN_PERIOD:
+        return float(hazard.intensity_at(1 / DESIGN_RETURN_PERIOD))
+    return float(levels[len(levels) // 2])

@@ -1,0 +1,154 @@
+"""The damage, loss and annual risk of one alternative."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from calibeta.kinds.risk.case import Case
+from calibeta.kinds.risk.sources import Evidence
+from calibeta.kinds.risk.study import RiskStudy
+from designs.messages import Message
+from designs.model import Array
+from seismic.risk.annual_loss import AnnualLoss, annual_loss, rough_mean_loss
+from seismic.risk.damage import DamageModel
+from seismic.risk.demand import Demands
+from seismic.risk.fragility import Fragility
+from seismic.risk.hazard import HazardCurve
+from seismic.risk.integral import AnnualRates, annual_rates, events
+from seismic.risk.loss import LossDistribution, simulate_loss
+from seismic.risk.nrml import ordered_range
+from seismic.risk.vulnerability import Vulnerability, vulnerability
+from seismic.units import GRAVITY
+
+EXTRAPOLATED = 0.25  # a result with a larger share from outside the analysed intensities gets a warning
+NEGLIGIBLE_RATE = 1e-6  # a year
+
+
+@dataclass(frozen=True, kw_only=True)
+class Assessment:
+    """Intensities are in m/s². What needs a hazard curve or a `[loss]` table is absent without one."""
+
+    case: Case
+    evidence: Evidence
+    fragilities: dict[str, Fragility]
+    """Of each group, ending in the structure's collapse where some analyses collapsed."""
+    annual_rates: dict[str, AnnualRates] = field(default_factory=dict)
+    extrapolated_shares: dict[str, Array] = field(default_factory=dict)
+    """How much of each annual rate comes from intensities that the data do not cover."""
+    vulnerability: Vulnerability | None = None
+    scenario_loss: LossDistribution | None = None
+    annual_loss: AnnualLoss | None = None
+    present_value: float | None = None
+    warnings: tuple[Message, ...] = ()
+
+    @property
+    def damage(self) -> DamageModel:
+        return self.evidence.damage
+
+    @property
+    def demands(self) -> Demands | None:
+        return self.evidence.demands
+
+    def covers(self, intensity: Array | float) -> Array:
+        """1 where the data cover an intensity, or their range is not known, and else 0."""
+        low, high = self.evidence.span or (0.0, np.inf)
+        return np.asarray((intensity >= low * (1 - 1e-9)) & (intensity <= high * (1 + 1e-9)), dtype=float)
+
+
+def assess(
+    study: RiskStudy,
+    case: Case,
+    evidence: Evidence,
+    hazard: HazardCurve | None,
+    levels: Array,
+    scenario: float,
+) -> Assessment:
+    """Go as far along the chain as the study's tables allow."""
+    damage = evidence.damage
+    curves = {name: damage.with_collapse(name) for name in case.groups}
+    found = Assessment(case=case, evidence=evidence, fragilities=curves)
+    warnings = [*damage.warnings, *_crossings(curves)]
+    if not found.covers(scenario):
+        warnings.append(
+            Message(
+                "The scenario, {level:.3g} g, lies outside the intensities that the fragility was fitted to.",
+                level=scenario / GRAVITY,
+            )
+        )
+    if hazard is not None:
+        found = replace(
+            found,
+            annual_rates={name: annual_rates(curve, hazard) for name, curve in curves.items()},
+            extrapolated_shares={name: _outside(found, curve, hazard) for name, curve in curves.items()},
+        )
+        warnings += _rate_warnings(found, hazard)
+    if case.loss is not None:
+        terms, count, seed = case.loss.build(), case.loss.realisations, study.seed
+        found = replace(
+            found,
+            vulnerability=vulnerability(
+                damage,
+                levels,
+                consequences=terms,
+                percentiles=case.loss.percentiles,
+                realisations=count,
+                seed=seed,
+            ),
+            scenario_loss=simulate_loss(damage, scenario, consequences=terms, realisations=count, seed=seed),
+        )
+        if hazard is not None:
+            yearly = annual_loss(damage, hazard, consequences=terms, realisations=count, seed=seed)
+            value = yearly.present_value(discount_rate=case.loss.discount_rate, years=study.years)
+            found = replace(found, annual_loss=yearly, present_value=value)
+            warnings += [] if hazard.is_zero else yearly.warnings
+            x, rates = events(hazard, *curves.values())
+            losses = rates * rough_mean_loss(damage, terms, x)
+            if losses @ (1 - found.covers(x)) > EXTRAPOLATED * losses.sum():
+                share = 1 - losses @ found.covers(x) / losses.sum()
+                warnings.append(_extrapolation(Message("Expected annual loss"), share))
+    return replace(found, warnings=tuple(warnings))
+
+
+def _outside(found: Assessment, curves: Fragility, hazard: HazardCurve) -> Array:
+    x, rates = events(hazard, curves)
+    reached = curves.at_least(x)
+    return np.asarray((rates * (1 - found.covers(x))) @ reached / np.maximum(rates @ reached, 1e-300))
+
+
+def _rate_warnings(found: Assessment, hazard: HazardCurve) -> list[Message]:
+    warnings = []
+    for group, risk in found.annual_rates.items():
+        warnings += [
+            Message("{group}, {warning}", group=group, warning=w)
+            for w in risk.warnings
+            if not hazard.is_zero and w.values.get("high", np.inf) > NEGLIGIBLE_RATE
+        ]
+        shares = found.extrapolated_shares[group]
+        for k in np.flatnonzero((shares > EXTRAPOLATED) & (risk.rates > NEGLIGIBLE_RATE))[:1]:
+            warnings.append(_extrapolation(f"{group}, {risk.states[k]}", shares[k]))
+    return warnings
+
+
+def _extrapolation(subject: str, share: float) -> Message:
+    return Message(
+        "{subject}: {share:.0%} of the annual result is extrapolated: it comes from intensities outside "
+        "those that the fragility was fitted to. Analyse a wider range.",
+        subject=subject,
+        share=share,
+    )
+
+
+def _crossings(fragilities: dict[str, Fragility]) -> list[Message]:
+    warnings = []
+    for group, curves in fragilities.items():
+        x = np.geomspace(*ordered_range(curves), 400)
+        if (gap := np.max(curves.at_least(x) - curves.exceedance(x))) > 0.01:
+            warnings.append(
+                Message(
+                    "{group}: a worse state's curve passes a milder one's by up to {gap:.0%}. The worse one "
+                    "prevails here, but OpenQuake would take the difference as a negative probability.",
+                    group=group,
+                    gap=gap,
+                )
+            )
+    return warnings

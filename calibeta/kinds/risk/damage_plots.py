@@ -1,0 +1,133 @@
+"""Plots of demand and damage, one row of panels for each demand or group."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from calibeta.kinds.risk.assessment import Assessment
+from calibeta.kinds.risk.demand_tables import IncrementalTable
+from calibeta.report.blocks import Plot
+from calibeta.report.language import tr
+from seismic.risk.demand import Demands
+from seismic.risk.groups import PerformanceGroup
+from seismic.units import GRAVITY
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from calibeta.kinds.risk.result import RiskResult
+
+CURVES_DRAWN = 100
+_RASTER_FROM = 1000  # points
+
+
+def clipped(name: str) -> str:
+    """A user's name, short enough for a legend. matplotlib hides labels that start with an underscore."""
+    return (name if len(name) <= 32 else f"{name[:31]}…").replace("_", " ", name.startswith("_"))
+
+
+def demand_plot(result: "RiskResult", found: Assessment, group: PerformanceGroup) -> Plot:
+    data, law = found.demands, found.damage.demand_laws[group.demand]
+    stripes = data is not None and len(data.stripes) > 0
+    label = f"{clipped(found.case.groups[group.name].demand or '')} ({found.case.groups[group.name].unit})"
+
+    def draw(figure: "Figure") -> None:
+        *left, axes = figure.subplots(1, 1 + stripes, squeeze=False)[0]
+        x = np.array(found.evidence.span or result.intensities[[0, -1]])
+        median, spread = law.median(x), np.exp(law.dispersion)
+        if data is not None:
+            _points(axes, data, group.demand, law.ceiling)
+            for panel in left:
+                _curves(panel, data, group.demand)
+                panel.set(xlabel=label, ylabel=f"{result.measure} (g)")
+        axes.plot(x / GRAVITY, median, color="black", label=tr("Power law"))
+        axes.fill_between(x / GRAVITY, median / spread, median * spread, color="0.5", alpha=0.25, linewidth=0)
+        for k, capacity in enumerate(group.capacity.medians):
+            axes.axhline(
+                capacity, color=f"C{k}", linestyle="--", linewidth=1, label=clipped(group.capacity.states[k])
+            )
+        axes.set(xscale="log", yscale="log", xlabel=f"{result.measure} (g)", ylabel=label)
+        axes.minorticks_off()
+        figure.legend(loc="outside lower center", ncols=6)
+
+    caption = tr(
+        "{group}: demand against intensity, with its power law, one dispersion either side and the median "
+        "capacities.",
+        group=group.name,
+    )
+    if isinstance(found.case.demand, IncrementalTable) and stripes:
+        caption += " " + tr("On the left, the incremental dynamic analysis (IDA) curve of each record.")
+    elif stripes:
+        caption += " " + tr("On the left, each record's responses across the stripes.")
+    return Plot(caption, draw, 2.9)
+
+
+def _points(axes: "Axes", data: Demands, demand: str, ceiling: float) -> None:
+    x, y = data.intensities / GRAVITY, data.responses[demand]
+    seen, many = np.isfinite(y) & (y > 0), len(x) > _RASTER_FROM
+    axes.plot(x[seen], y[seen], ".", color="0.45", markersize=3, rasterized=many)
+    if data.collapsed.any():
+        fallen = np.unique(x[data.collapsed])
+        axes.plot(
+            fallen, np.full_like(fallen, ceiling), "k^", rasterized=many, label=tr("Collapses (censored)")
+        )
+
+
+def _curves(axes: "Axes", data: Demands, demand: str) -> None:
+    x, y = data.intensities / GRAVITY, data.responses[demand]
+    if data.records is None:
+        axes.plot(y[~data.collapsed], x[~data.collapsed], ".", color="0.6", rasterized=len(x) > _RASTER_FROM)
+    else:
+        paths, ends = [], []
+        for record in np.unique(data.records)[:CURVES_DRAWN]:
+            rows = np.flatnonzero(data.records == record)
+            rows = rows[np.argsort(x[rows])]
+            path = np.column_stack([y[rows], x[rows]])
+            paths += [*np.where(np.isfinite(path), path, np.nan), (np.nan, np.nan)]
+            if first := int(data.collapsed[rows].argmax()):
+                ends.append(path[first - 1])
+        axes.plot(*np.transpose(paths), color="0.65", linewidth=0.6, marker=".", markersize=1.5)
+        if ends:
+            axes.plot(*np.transpose(ends), "kx", label=tr("Last level survived"))
+    middle = np.array([np.median(y[data.intensities == level]) for level in data.stripes])
+    standing = np.isfinite(middle)
+    axes.plot(middle[standing], data.stripes[standing] / GRAVITY, "k:", label=tr("Median response"))
+    axes.set(xlim=(0, None), ylim=(0, None))
+    axes.locator_params(axis="x", nbins=5)
+
+
+def fragility_plot(result: "RiskResult", found: Assessment, group: str) -> Plot:
+    curves, seen = found.fragilities[group], found.evidence.frequencies.get(group)
+
+    def draw(figure: "Figure") -> None:
+        left, right = figure.subplots(1, 2)
+        x = np.linspace(0, max(result.intensities[-1], *found.evidence.span or (0,)), 120)
+        for k, chances in enumerate(curves.exceedance(x).T):
+            left.plot(x / GRAVITY, chances, color=f"C{k}")
+            if curves.covariances is not None:
+                low, high = curves.band(x, confidence=result.study.confidence)
+                left.fill_between(x / GRAVITY, low[:, k], high[:, k], color=f"C{k}", alpha=0.2, linewidth=0)
+            if seen is not None and k < seen.shares.shape[1]:
+                left.plot(
+                    seen.intensities / GRAVITY,
+                    seen.shares[:, k],
+                    "o",
+                    color=f"C{k}",
+                    markersize=3,
+                    clip_on=False,
+                )
+        colours = ["0.88", *(f"C{k}" for k in range(len(curves.states)))]
+        names = [tr("No damage"), *map(clipped, curves.states)]
+        right.stackplot(x / GRAVITY, curves.state_probabilities(x).T, colors=colours, labels=names)
+        across = {"xlabel": f"{result.measure} (g)", "xlim": (0, x[-1] / GRAVITY)}
+        left.set(ylabel=tr("Probability of exceedance (–)"), ylim=(-0.02, 1.02), **across)
+        right.set(ylabel=tr("Share of each state (–)"), ylim=(0, 1), **across)
+        figure.legend(loc="outside lower center", ncols=5)
+
+    caption = tr("{group}: fragility curves and the share of each damage state.", group=group)
+    if curves.covariances is not None:
+        caption += " " + tr("The bands have {confidence:.0%} confidence.", confidence=result.study.confidence)
+    if seen is not None:
+        caption += " " + tr("Dots are the frequencies by stripe, with the capacity's scatter counted.")
+    return Plot(caption, draw, 2.8)

@@ -1,0 +1,102 @@
+"""The report of a risk study: the annual risk first, then each alternative from demand to loss."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from calibeta.kinds.risk import tables
+from calibeta.kinds.risk.assessment import Assessment
+from calibeta.kinds.risk.damage_plots import demand_plot, fragility_plot
+from calibeta.kinds.risk.demand_tables import CountsTable, Fitted
+from calibeta.kinds.risk.loss_plots import loss_plot, risk_plot, vulnerability_plot
+from calibeta.kinds.risk.record import demand_laws
+from calibeta.report.blocks import Plot, ResultTable, Section
+from calibeta.report.language import tr
+
+if TYPE_CHECKING:
+    from calibeta.kinds.risk.result import RiskResult
+
+GROUPS_DRAWN = 8  # for each alternative
+
+Blocks = list[str | ResultTable | Plot]
+
+
+def sections(result: "RiskResult") -> list[Section]:
+    def shown(*makers: Callable[["RiskResult"], ResultTable]) -> Blocks:
+        return [tables.shown(result, table) for make in makers if (table := make(result)).rows]
+
+    found, loss = [], result.study.loss
+    if (hazard := result.hazard) is not None:
+        blocks = [*_risk_notes(result), *shown(tables.comparison, tables.loss_by_return_period)]
+        blocks += [] if hazard.is_zero else [risk_plot(result, hazard)]
+        found.append(Section(tr("Annual risk"), blocks + shown(tables.annual_rates)))
+    if loss is not None:
+        note = (
+            tr("No loss, downtime included, exceeds the replacement cost.")
+            if loss.cap == "total"
+            else tr("No repair exceeds the replacement cost. The cost of downtime is added to it.")
+        )
+        note += " " + tr("Each simulation has {count} realisations.", count=loss.realisations)
+        blocks = [note, *shown(tables.scenario_loss), loss_plot(result), *shown(tables.contributions)]
+        found.append(Section(tr("Loss"), blocks))
+    for name, assessment in result.alternatives.items():
+        title = (
+            tr("Demand and damage: {name}", name=name)
+            if result.study.alternatives
+            else tr("Demand and damage")
+        )
+        found.append(Section(title, _chain(result, name, assessment)))
+    return found
+
+
+def _risk_notes(result: "RiskResult") -> Blocks:
+    notes = []
+    costs = {
+        name: found.present_value + found.case.investment
+        for name, found in result.alternatives.items()
+        if found.present_value is not None
+    }
+    if len(set(costs.values())) > 1:
+        cheapest = min(costs, key=lambda name: costs[name])
+        notes.append(tr("Investment and expected losses together are least for: {name}.", name=cheapest))
+    if result.study.loss is not None:
+        notes.append(
+            tr(
+                "Present values cover {years:g} years at {rate:.1%} a year. Standard errors are those of the "
+                "loss simulation alone, not of the fragility or the hazard.",
+                years=result.study.years,
+                rate=result.study.loss.discount_rate,
+            )
+        )
+    notes.append(tr("The structure is taken to be restored after every earthquake."))
+    if result.hazard is not None and result.hazard.site:
+        notes.append(tr("Site: {site}.", site=result.hazard.site))
+    return [" ".join(notes)]
+
+
+def _chain(result: "RiskResult", name: str, found: Assessment) -> Blocks:
+    def own(make: Callable[["RiskResult"], ResultTable]) -> Blocks:
+        table = tables.shown(result, make(result), name)
+        return [table] if table.rows else []
+
+    demand, groups = found.case.demand, found.damage.groups[:GROUPS_DRAWN]
+    blocks = own(tables.fragility)
+    if isinstance(demand, CountsTable | Fitted):
+        how = (
+            tr("The curves follow from the power laws of demand and the capacities.")
+            if isinstance(demand, Fitted) and demand.fit == "power-law"
+            else tr("The curves are fitted to the failures by maximum likelihood.")
+        )
+        limits = tr(
+            "The medians' limits have {confidence:.0%} confidence.", confidence=result.study.confidence
+        )
+        blocks.insert(0, f"{how} {limits}")
+    if len(groups) < len(found.damage.groups):
+        blocks.append(
+            tr("The first {count} groups are drawn. The CSV files hold them all.", count=len(groups))
+        )
+    blocks += own(tables.demand_models)
+    for group in groups:
+        blocks += [demand_plot(result, found, group)] if demand_laws(found) else []
+        blocks.append(fragility_plot(result, found, group.name))
+    blocks += own(tables.damage_states)
+    return blocks + ([vulnerability_plot(result, found.vulnerability)] if found.vulnerability else [])

@@ -1,0 +1,81 @@
+"""The outcome of a risk study."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from calibeta.kinds.risk import record, report, tables
+from calibeta.kinds.risk.assessment import Assessment
+from calibeta.kinds.risk.study import RiskStudy
+from calibeta.report.blocks import ResultTable, Section
+from calibeta.results import Result
+from designs.model import Array
+from seismic.risk.fragility import Fragility
+from seismic.risk.hazard import HazardCurve
+from seismic.risk.nrml import fragility_nrml, vulnerability_nrml
+from seismic.risk.pelicun import fragility_pelicun
+from seismic.units import GRAVITY
+
+
+@dataclass(frozen=True, kw_only=True)
+class RiskResult(Result):
+    """`intensities` and `scenario` are in m/s². A study without alternatives has one, "structure"."""
+
+    study: RiskStudy
+    measure: str
+    hazard: HazardCurve | None
+    intensities: Array
+    scenario: float
+    alternatives: dict[str, Assessment]
+
+    @property
+    def currency(self) -> str:
+        return self.study.loss.currency if self.study.loss else ""
+
+    def data(self) -> dict[str, Any]:
+        return record.entries(self)
+
+    def tables(self) -> dict[str, ResultTable]:
+        return tables.all_tables(self)
+
+    def summary(self) -> list[ResultTable]:
+        short = (tables.fragility, tables.annual_rates, tables.scenario_loss, tables.comparison)
+        return [tables.shown(self, table) for make in short if (table := make(self)).rows]
+
+    def sections(self) -> list[Section]:
+        return report.sections(self)
+
+    def headline(self) -> dict[str, float]:
+        numbers = {}
+        for name, found in self.alternatives.items():
+            prefix = f"{name}: " if self.study.alternatives else ""
+            if found.annual_loss is not None:
+                numbers[f"{prefix}expected annual loss ({self.currency}/year)"] = found.annual_loss.expected
+            elif found.scenario_loss is not None:
+                numbers[f"{prefix}mean loss ({self.currency})"] = found.scenario_loss.mean
+            elif found.annual_rates:
+                for group, risk in found.annual_rates.items():
+                    numbers[f"{prefix}{group}, {risk.states[-1]} (1/year)"] = float(risk.rates[-1])
+            else:
+                for group, curves in found.fragilities.items():
+                    numbers[f"{prefix}{group}, {curves.states[-1]} (g)"] = curves.medians[-1] / GRAVITY
+        return numbers
+
+    def files(self) -> dict[str, bytes]:
+        curves: dict[str, Fragility] = {}
+        for name, found in self.alternatives.items():
+            for group, fragility in found.fragilities.items():
+                label = f"{name} {group}" if self.study.alternatives else group
+                while label in curves:
+                    label += "_"
+                curves[label] = fragility
+        files = {"pelicun/fragility.csv": fragility_pelicun(curves, measure=self.measure)}
+        # The functions of one NRML model must share their states.
+        for number, states in enumerate(dict.fromkeys(c.states for c in curves.values()), start=1):
+            alike = {label: c for label, c in curves.items() if c.states == states}
+            path = f"openquake/fragility{f'_{number}' if number > 1 else ''}.xml"
+            files[path] = fragility_nrml(alike, measure=self.measure, description=self.study.title)
+        if functions := {name: a.vulnerability for name, a in self.alternatives.items() if a.vulnerability}:
+            files["openquake/vulnerability.xml"] = vulnerability_nrml(
+                functions, measure=self.measure, description=self.study.title
+            )
+        return files

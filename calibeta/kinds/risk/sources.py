@@ -1,0 +1,109 @@
+"""An alternative's damage model, from whichever source its `[demand]` table names."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from calibeta.kinds.risk.case import Case
+from calibeta.kinds.risk.demand_tables import (
+    CountsTable,
+    DemandFileTable,
+    Fitted,
+    IncrementalTable,
+    PowerLawsTable,
+)
+from designs.errors import InputError
+from seismic.risk.damage import DamageModel, damage_model, joined
+from seismic.risk.damage_fit import StripeFrequencies, fit_damage, naming, stripe_frequencies
+from seismic.risk.demand import Demands
+from seismic.risk.demand_files import read_demands
+from seismic.risk.fragility import Fragility
+from seismic.risk.groups import PerformanceGroup
+from seismic.risk.stripes import fit_stripes
+from seismic.units import GRAVITY, acceleration_scale
+from surrogates.power_law import PowerLaw
+
+_INTENSITY_IN_G = {"intensity": PowerLaw(-np.log(GRAVITY), 1.0, 0.0)}
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """A damage model and what it rests on. `span` holds the intensities (m/s²) that the data cover."""
+
+    damage: DamageModel
+    span: tuple[float, float] | None = None
+    demands: Demands | None = None
+    frequencies: dict[str, StripeFrequencies] = field(default_factory=dict)
+
+
+def table_demands(case: Case, table: DemandFileTable, measure: str) -> Demands:
+    """The columns that the groups name."""
+    names = list(dict.fromkeys(map(case.demand_name, case.groups)))
+    return read_demands(
+        table.file, names, intensity=table.intensity, measure=measure, unit=table.unit, sheet=table.sheet
+    )
+
+
+def fitted_evidence(case: Case, table: Fitted, demands: Demands) -> Evidence:
+    """From analyses: the study's own or a user's."""
+    limits: dict[str, float] = {}
+    for name, group in case.groups.items():
+        if group.collapse_limit is not None:
+            demand = case.demand_name(name)
+            limits[demand] = min(group.collapse_limit, limits.get(demand, np.inf))
+    demands = demands.with_collapse(limits=limits, lasting=isinstance(table, IncrementalTable))
+    groups = _groups(case)
+    return Evidence(
+        fit_damage(groups, demands, method=table.fit, collapse_limits=limits),
+        (float(demands.intensities.min()), float(demands.intensities.max())),
+        demands,
+        {group.name: stripe_frequencies(demands, group) for group in groups if len(demands.stripes)},
+    )
+
+
+def given_evidence(case: Case) -> Evidence:
+    """From what the study file itself holds: power laws, counts or curves."""
+    table = case.demand
+    if isinstance(table, CountsTable):
+        return _counted(case, table)
+    if not isinstance(table, PowerLawsTable):
+        return Evidence(damage_model(_groups(case), _INTENSITY_IN_G))
+    scale = acceleration_scale(table.unit)
+    unit = scale if scale == GRAVITY else scale * GRAVITY / table.gravity
+    laws = {
+        name: PowerLaw(law.ln_a - law.b * np.log(unit), law.b, law.dispersion)
+        for name, law in table.laws.items()
+    }
+    span = table.range and (table.range[0] * GRAVITY, table.range[1] * GRAVITY)
+    return Evidence(damage_model(_groups(case), laws, correlation=table.correlation), span)
+
+
+def _groups(case: Case) -> list[PerformanceGroup]:
+    return [
+        table.build(name, case.demand_name(name), table.capacity()) for name, table in case.groups.items()
+    ]
+
+
+def _counted(case: Case, table: CountsTable) -> Evidence:
+    levels = np.array(table.levels) * GRAVITY
+    analyses = np.broadcast_to(np.asarray(table.analyses, dtype=float), levels.shape)
+    groups, fragilities, frequencies = [], {}, {}
+    for name, group in case.groups.items():
+        failures = np.array([state.failures for state in group.states], dtype=float)
+        if np.any(np.diff(np.vstack([analyses, failures]), axis=0) > 0):
+            raise InputError(
+                f"groups.{name}: a state has more failures than there are analyses, or than the state before "
+                "it. Count, for each state, the analyses that reached it or a worse one."
+            )
+        curves = []
+        for state, counts in zip(group.states, failures, strict=True):
+            with naming(f"Group {name!r}: state {state.name!r}"):
+                curves.append(fit_stripes(levels, analyses, counts).fragility)
+        fitted = fragilities[name] = joined(curves, [state.name for state in group.states])
+        # Fitted medians may come out of order. These capacities only name the states.
+        groups.append(
+            group.build(name, "intensity", Fragility(np.ones(len(curves)), 0, states=fitted.states))
+        )
+        frequencies[name] = StripeFrequencies(levels, analyses, failures.T, (failures / analyses).T)
+    damage = replace(damage_model(groups, _INTENSITY_IN_G), fragilities=fragilities)
+    return Evidence(damage, (levels[0], levels[-1]), frequencies=frequencies)
