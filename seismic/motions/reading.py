@@ -9,6 +9,7 @@ import numpy as np
 
 from designs.errors import InputError
 from designs.messages import Message
+from designs.numerals import plain_characters
 from designs.text import ZIP_SIGNATURE, FilePath, decode, read_bytes
 from seismic.motions.formats.columns import read_columns, read_text_columns
 from seismic.motions.formats.csmip import read_v2
@@ -115,7 +116,7 @@ def _samples(path: FilePath, channel: int | str | None) -> Samples:
     content, source = read_bytes(path), str(path)
     if content.startswith(ZIP_SIGNATURE):
         return read_columns(content, source, channel)
-    text = decode(content, source)
+    text = plain_characters(decode(content, source))
     if single := read_knet(text, source) or read_esm(text, source) or read_at2(text, source):
         return replace(single, is_sole_channel=True)
     return read_v2(text, source, channel) or read_text_columns(text, source, channel)
@@ -133,6 +134,8 @@ def _record(samples: Samples, path: FilePath, dt: float | None, unit: str | None
     with np.errstate(over="ignore"):  # the record refuses what overflows
         acceleration = samples.values * acceleration_scale(unit)
     warnings = list(samples.warnings)
+    if len(acceleration) > 2 and (acceleration[1:] > acceleration[:-1]).all():
+        warnings.append(Message("The values of {source} only rise. Are they times?", source=str(path)))
     if samples.vertical:
         warnings.append(Message("{source} is a vertical component.", source=str(path)))
     if (pga := np.abs(acceleration).max(initial=0)) > _IMPLAUSIBLE_PGA:

@@ -74,6 +74,10 @@ SELF_DESCRIBED = {
     "AT2 in capitals and CRLF": at2().upper().replace("\n", "\r\n") + "\x1a",
     "ESM": esm(),
     "V2": v2_channel(1, "360 Deg", GAL),
+    "V2 from a web page": v2_channel(1, "H1", GAL).replace(" ", "\xa0"),
+    "wrapped under prose": "43 points at equal spacing of 0.01 sec\nThe units are (gal)\n*** Begin data ***\n"
+    + wrap(GAL, "10.3f", 8)
+    + "*** End Data ***",
     "old V2": v2_channel(1, "90 DEG", GAL, ".  (UNITS: CM/SEC/SEC)", "10.3f").upper(),
     "V2 with the unit by its peak": v2_channel(1, "90 DEG", GAL, ".", "10.3f"),
     "CSV": CSV,

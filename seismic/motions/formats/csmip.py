@@ -17,7 +17,7 @@ _BLOCK = re.compile(
     re.IGNORECASE | re.MULTILINE,
 )
 _BLOCK_END = re.compile(r"^(?:/&|.{0,40}(?:points of|end of data|corrected accel))", re.I | re.M)
-_CHANNEL = re.compile(r"chan {0,4}(\d{1,4}): {0,4}(\d{1,3} {0,2}deg|[a-z]+)?", re.IGNORECASE)
+_CHANNEL = re.compile(r"chan {0,4}(\d{1,4}): {0,4}(\d{1,3} {0,2}deg|[a-z]\w{0,20})?", re.IGNORECASE)
 _PEAK = re.compile(rf"peak acceleration *= *({NUMBER}) *cm/sec/sec", re.IGNORECASE)
 _HEADER_CHARACTERS = 4_500  # a channel's header is 45 lines of 80
 _USUAL_WIDTH = 10
@@ -42,7 +42,7 @@ def read_v2(text: str, source: str, channel: int | str | None) -> Samples | None
         )
     if not (first := _BLOCK.search(opening)):
         return None
-    channels = _channels(text)
+    channels = _channels(text, source)
     if not channels:
         raise not_acceleration("velocity" if first[2] == "veloc" else "displacement", source)
     chosen = channels[0] if channel is None else _choose(channels, channel, source)
@@ -66,9 +66,9 @@ def read_v2(text: str, source: str, channel: int | str | None) -> Samples | None
     return Samples(values, to_float(chosen.block[3]), unit, vertical, warnings)
 
 
-def _channels(text: str) -> list[_Channel]:
+def _channels(text: str, source: str) -> list[_Channel]:
     channels: list[_Channel] = []
-    previous = 0
+    previous = velocities = 0
     for block in _BLOCK.finditer(text):
         if block[2].lower() == "accel":
             header = text[max(previous, block.start() - _HEADER_CHARACTERS) : block.start()]
@@ -76,6 +76,11 @@ def _channels(text: str) -> list[_Channel]:
             direction = " ".join((label[2] or "").lower().split()) if label else ""
             channels.append(_Channel(int(label[1]) if label else len(channels) + 1, direction, header, block))
         previous = block.end()
+        velocities += block[2].lower() == "veloc"
+    if 0 < len(channels) < velocities:  # or the next channel would be read in its place
+        raise InputError(
+            f"{source}: a channel's line 'points of accel data' is damaged. Fetch the file again."
+        )
     return channels
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from designs.errors import InputError
 from designs.messages import Message
 from designs.model import Array
-from designs.numerals import TO_PYTHON, parse_number, plain_characters
+from designs.numerals import TO_PYTHON, parse_number
 from seismic.motions.record import MAX_POINTS
 
 HEADER_LINES = 200
@@ -47,7 +47,7 @@ def tidy(text: str) -> str:
     """The text with run-together numbers parted, and without a last line such as "*** End Data ***"."""
     tail = max(len(text) - _HEADER_WIDTH, 0)
     closing = _CLOSING_LINE.search(text, tail)
-    return _RUN_TOGETHER.sub(" -", plain_characters(text[: closing.start()] if closing else text))
+    return _RUN_TOGETHER.sub(" -", text[: closing.start()] if closing else text)
 
 
 def number_stream(body: str, source: str, first_line: int) -> Array:
