@@ -37,9 +37,9 @@ class Truncated(Distribution):
         return np.where(np.isinf(bounds), bounds, self.parent.to_standard(bounds))
 
     @cached_property
-    def mass(self) -> float:
+    def mass(self) -> Any:
         """The parent's probability between the bounds."""
-        return float(_between(*self._ends))
+        return _between(*self._ends)
 
     def _from_standard(self, u: Array) -> Any:
         below = special.ndtr(self._ends[0]) + self.mass * special.ndtr(u)

@@ -192,8 +192,9 @@ class Beta(Distribution):
 def by_nearer_tail(u: Array, inverse_cdf: Any, inverse_survival: Any, *shapes: float) -> Array:
     """Invert the lower tail below the median and the upper tail above it."""
     low, values = u < 0, np.empty_like(u)
-    values[low] = inverse_cdf(*shapes, special.ndtr(u[low]))
-    values[~low] = inverse_survival(*shapes, special.ndtr(-u[~low]))
+    for side, inverse in ((low, inverse_cdf), (~low, inverse_survival)):
+        own = (np.broadcast_to(shape, u.shape)[side] for shape in shapes)
+        values[side] = inverse(*own, special.ndtr(-np.abs(u[side])))
     return values
 
 

@@ -8,9 +8,9 @@ import numpy as np
 from pydantic import ConfigDict, Discriminator, Field, Tag
 
 from calibeta.study.base import NonNegative, StudyPath, Table
-from calibeta.study.variables import VariableTables
+from calibeta.study.code_variables import VariableChange
 from calibration.problem import Situations
-from designs.errors import InputError
+from designs.errors import InputError, require_choice
 from designs.tables import read_table
 
 MAX_SITUATIONS = 20_000
@@ -23,7 +23,9 @@ class Situation(Table):
     __pydantic_extra__: dict[str, float | str] = Field(init=False)
 
     share: NonNegative = Field(1.0, description="How often the situation occurs, against the others.")
-    variables: VariableTables | None = Field(None, description="Variables that differ in this situation.")
+    variables: dict[str, VariableChange] | None = Field(
+        None, description="Variables that differ in this situation."
+    )
 
 
 class SituationsFile(Table):
@@ -43,7 +45,8 @@ def _keys(given: Any) -> list[str]:
     return list(given) if isinstance(given, dict) else []
 
 
-_Levels = Annotated[list[float | str], Field(min_length=1)] | float | str
+_Shares = dict[str, list[NonNegative]]
+_Levels = Annotated[list[float | str], Field(min_length=1)] | float | str | _Shares
 
 SituationsTable = Annotated[
     Annotated[list[Situation], Field(min_length=1, max_length=MAX_SITUATIONS), Tag("as a list")]
@@ -51,7 +54,8 @@ SituationsTable = Annotated[
     | Annotated[dict[str, _Levels], Tag("as a grid")],
     Discriminator(_form_of),
     Field(
-        description="A list of situations; or each parameter's values, taken in every combination; or a file."
+        description="A list of situations; or a file; or each parameter's values, taken in every "
+        "combination, with their shares as share = { a = [1, 2, 1] }."
     ),
 ]
 
@@ -63,9 +67,7 @@ def build_situations(table: SituationsTable, *, known: tuple[str, ...] = ()) -> 
     elif isinstance(table, list):
         columns = _list_columns(table)
     else:
-        levels = [values if isinstance(values, list) else [values] for values in table.values()]
-        _require_few(math.prod(map(len, levels)))
-        columns = dict(zip(table, map(list, zip(*product(*levels), strict=True)), strict=True))
+        columns = _grid_columns(table)
     if not columns:
         raise InputError("situations: none is given. List some, or give each parameter's values.")
     parameters = {name: _column(name, values) for name, values in columns.items()}
@@ -78,6 +80,30 @@ def build_situations(table: SituationsTable, *, known: tuple[str, ...] = ()) -> 
 def _require_few(count: int) -> None:
     if not 0 < count <= MAX_SITUATIONS:
         raise InputError(f"situations: there are {count:,}. Give 1 to {MAX_SITUATIONS:,}.")
+
+
+def _grid_columns(table: dict[str, Any]) -> dict[str, list[Any]]:
+    """Every combination. Its share is the product of its values' own, where `share` lists them."""
+    levels = {name: own if isinstance(own, list) else [own] for name, own in table.items() if name != "share"}
+    shares = table.get("share", {})
+    if not isinstance(shares, dict):
+        raise InputError(
+            "situations.share: in a grid, give shares by parameter, as share = { a = [1, 2, 1] }."
+        )
+    for name in (name for name in levels if isinstance(table[name], dict)):
+        raise InputError(
+            f'situations.{name} takes a list of values. Quote a variable\'s key: "R.cov" = [0.1].'
+        )
+    for name, own in shares.items():
+        require_choice(name, levels, "parameter in situations.share:")
+        if len(own) != len(levels[name]):
+            raise InputError(f"situations.share.{name}: give {len(levels[name])} shares, one for each value.")
+    _require_few(math.prod(map(len, levels.values())))
+    columns = dict(zip(levels, map(list, zip(*product(*levels.values()), strict=True)), strict=True))
+    if shares:
+        each = [shares.get(name, [1.0] * len(values)) for name, values in levels.items()]
+        columns["share"] = [math.prod(parts) for parts in product(*each)]
+    return columns
 
 
 def _list_columns(table: list[Situation]) -> dict[str, list[Any]]:

@@ -1,0 +1,1 @@
+"""The factors of a code format that is written as formulas."""
