@@ -1,0 +1,1 @@
+"""kind = "pendulum-calibration": the factors of a seismic code, from nonlinear dynamic analyses."""

@@ -1,0 +1,229 @@
+"""The keys of a pendulum calibration."""
+
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from calibeta.factor_sets.study import CalibrateTable, FactorStudy, TargetTable
+from calibeta.study.base import NonNegative, Positive, Table
+from calibeta.study.hazard import AccelerationUnit, HazardTable
+from calibeta.study.motions import CloughPenzienMotions, CompatibleMotions, RecordedMotions
+from calibeta.study.spectrum import SpectrumTable
+from calibeta.study.variables import VariableTable
+from designs.errors import InputError
+
+if TYPE_CHECKING:
+    from calibeta.context import RunContext
+    from calibeta.results import Result
+
+# A normal variable with more scatter than this is negative too often to stand for a strength.
+_Cov = Annotated[float, Field(ge=0, le=0.35)]
+
+
+class PgaTable(VariableTable):
+    """The peak ground acceleration of one event."""
+
+    unit: AccelerationUnit = Field(description="Its unit: g, m/s2, cm/s2...")
+
+
+class SiteTable(Table):
+    """The site's earthquakes: events_per_year with pga, or a hazard curve."""
+
+    events_per_year: Positive | None = Field(
+        None, le=1000, description="Rate of the Poisson events (1/year)."
+    )
+    pga: PgaTable | None = Field(None, description="X₁, the law of one event's peak ground acceleration.")
+    hazard: HazardTable | None = Field(None, description="A PGA hazard curve, instead of the two keys above.")
+    pga_model_cov: NonNegative = Field(
+        0.25,
+        le=0.6,
+        description="The peak is X₁·(1 + pga_model_cov·X₂). With a hazard curve, which holds its own scatter, "
+        "the default is 0.",
+    )
+    ground_frequency: VariableTable | None = Field(
+        None, description="The ground filter's frequency (Hz). Clough-Penzien motions need it."
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _hazard_has_its_own_scatter(cls, given: Any) -> Any:
+        return {"pga_model_cov": 0.0, **given} if isinstance(given, dict) and given.get("hazard") else given
+
+    @model_validator(mode="after")
+    def _one_description(self) -> Self:
+        if [self.pga is None, self.events_per_year is None] != [self.hazard is not None] * 2:
+            raise InputError("give events_per_year and pga, or else hazard alone.")
+        return self
+
+
+class CodeTable(Table):
+    """The code that is calibrated."""
+
+    spectrum: SpectrumTable = Field(description="Its elastic spectrum, Sa(T) in g.")
+    nominal_ductility: float = Field(
+        3.0, ge=1, le=20, description="μn, the displacement ductility that it assumes."
+    )
+    short_period_reduction: bool = Field(
+        False, description="Let R rise from 1 at T = 0 to μ at the plateau's start, instead of R = μ."
+    )
+
+
+class ScatterTable(Table):
+    """Coefficients of variation of independent normal variables about the design values."""
+
+    yield_moment: _Cov = Field(0.10, description="Of My.")
+    ultimate_curvature: _Cov = Field(0.15, description="Of φu.")
+    flexural_stiffness: _Cov = Field(0.10, description="Of EI.")
+
+
+class StructureTable(Table):
+    """The pendulums' behaviour."""
+
+    hysteresis: Literal["elastic", "bilinear", "peak-oriented"] = Field(
+        "peak-oriented", description="The rule."
+    )
+    hardening: NonNegative = Field(0.0, lt=1, description="Stiffness after yield over the initial one.")
+    unloading_exponent: NonNegative = Field(
+        0.0, le=1, description="Peak-oriented only: the unloading stiffness falls as ductility^(−exponent)."
+    )
+    damping: NonNegative = Field(0.05, le=0.5, description="Viscous damping ratio: 0.05 for 5%.")
+    p_delta: bool = Field(
+        False, description="Count the weight's moment. An unstable run fails every limit state."
+    )
+    plastic_hinge_ratio: Positive = Field(0.045, le=1, description="Hinge length over height.")
+    park_ang_beta: NonNegative = Field(
+        0.15, le=2, description="Weight of hysteretic energy in the damage index."
+    )
+    cov: ScatterTable = Field(ScatterTable(), description="Scatter of the real structure.")
+
+    @model_validator(mode="after")
+    def _degrades_only_if_peak_oriented(self) -> Self:
+        if self.unloading_exponent and self.hysteresis != "peak-oriented":
+            raise InputError(
+                'unloading_exponent needs hysteresis = "peak-oriented". Remove it, or choose that.'
+            )
+        return self
+
+
+class LimitStateTable(TargetTable):
+    """Failure is a response above its limit. Targets and floors are annual indices."""
+
+    response: Literal["curvature_ductility", "damage_index", "displacement_ductility"] = Field(
+        description="φmax/φy, Park and Ang's index, or umax/uy."
+    )
+    limit: float = Field(ge=1e-3, le=1000, description="The response's mean limit.")
+    cov: _Cov = Field(0.10, description="Coefficient of variation of the limit, a normal model error.")
+
+
+class SyntheticMotions(CloughPenzienMotions):
+    """Filtered white noise. The site sets each motion's peak and ground frequency."""
+
+    source: Literal["clough-penzien"] = Field("clough-penzien", description="Filtered white noise.")
+    dt: Positive = Field(0.005, description="Time step (s).")
+
+
+class PendulumCalibrateTable(CalibrateTable):
+    """How the factors are found."""
+
+    surfaces: Literal["dimensionless", "published"] = Field(
+        "dimensionless",
+        description='"published" runs Möller\'s eqs. 12 and 18 as printed, without correction.',
+    )
+    verify: bool = Field(
+        True, description="Correct and report by direct simulation. False labels all unverified."
+    )
+    plan: Literal[
+        "latin-hypercube",
+        "sobol",
+        "full-factorial",
+        "fractional-factorial",
+        "central-composite",
+        "box-behnken",
+    ] = Field("latin-hypercube", description="The experimental plan behind the response and index surfaces.")
+    plan_points: int = Field(200, ge=40, le=20_000, description="Points of a latin-hypercube or sobol plan.")
+    plan_records: int = Field(
+        800, ge=100, le=50_000, description="Records spread over the plan, each run at 16 intensities."
+    )
+    surface_scatter: Literal["lognormal", "normal"] = Field(
+        "lognormal",
+        description="Law of the scatter about a dimensionless surface. The published ones take normal.",
+    )
+
+
+class SimulationTable(Table):
+    """Direct simulation."""
+
+    records: int = Field(
+        2048,
+        ge=16,
+        le=200_000,
+        description="Records in a sample, each driving 16 structures of every period.",
+    )
+    max_error: Positive = Field(
+        0.01, description="The sample grows, up to eightfold, until no index has a larger standard error."
+    )
+
+
+class PendulumStudy(FactorStudy):
+    """The partial factors of a seismic code for inverted pendulums. Situations have a weight (kN),
+    a height (m) and a period (s)."""
+
+    kind: Literal["pendulum-calibration"] = Field(description="The kind of study.")
+    site: SiteTable = Field(description="The site's earthquakes.")
+    code: CodeTable = Field(description="The code that is calibrated.")
+    structure: StructureTable = Field(StructureTable(), description="The pendulums' behaviour.")
+    motions: SyntheticMotions | RecordedMotions | CompatibleMotions = Field(
+        default_factory=lambda: SyntheticMotions.model_validate({}),
+        discriminator="source",
+        description="The ground motions. Each is scaled to the peak that the site gives.",
+    )
+    design: dict[str, str] = Field(
+        {}, description="Equations that replace or add to mu, R, yield_moment (kN·m) and curvature_ductility."
+    )
+    limit_states: dict[str, LimitStateTable] = Field(min_length=1, max_length=12, description="By name.")
+    calibrate: PendulumCalibrateTable = Field(
+        PendulumCalibrateTable(), description="How the factors are found."
+    )
+    simulation: SimulationTable = Field(SimulationTable(), description="Direct simulation.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_in(cls, given: Any) -> Any:
+        """`surfaces` and `verify` may stand at the top, and the motions' source may be left out."""
+        if not isinstance(given, dict):
+            return given
+        given = dict(given)
+        if isinstance(given.get("motions"), dict):
+            given["motions"] = {"source": "clough-penzien", **given["motions"]}
+        if isinstance(calibrate := given.get("calibrate", {}), dict):
+            given["calibrate"] = calibrate | {
+                key: given.pop(key) for key in ("surfaces", "verify") if key in given
+            }
+        return given
+
+    @model_validator(mode="after")
+    def _check_motions(self) -> Self:
+        if isinstance(self.motions, SyntheticMotions) and self.site.ground_frequency is None:
+            raise InputError(
+                "site.ground_frequency: missing. Clough-Penzien motions need it: add its law, or a number (Hz)."
+            )
+        if isinstance(self.motions, RecordedMotions) and (self.motions.pga or self.motions.scale):
+            raise InputError("motions: the site sets each record's peak. Remove pga and scale.")
+        if isinstance(self.situations, list) and any(situation.variables for situation in self.situations):
+            raise InputError(
+                "situations: a pendulum's situations have no variables of their own. Remove them."
+            )
+        return self
+
+    def run(self, context: "RunContext") -> "Result":
+        from calibeta.kinds.pendulum_calibration.analysis import calibrate
+
+        return calibrate(self, context)
+
+    def estimate_seconds(self) -> float:
+        from calibeta.kinds.pendulum_calibration.inputs import estimate_seconds
+
+        return estimate_seconds(self)
+
+
+STUDY = PendulumStudy

@@ -1,0 +1,205 @@
+"""What the two chains of surfaces share: plan, analyses, response surfaces, FORM, index surfaces."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from calibration.pendulum.setting import LANES, LimitState, Setting, scattered
+from calibration.problem import Rows
+from designs.errors import AnalysisError
+from designs.messages import Message
+from designs.model import Array, Columns
+from designs.plans import unit_plan
+from designs.sampling import seeded
+from limit_states.batch_form import DesignPoints, find_design_points
+from limit_states.reference_periods import annual_index
+from surrogates.quadratic import QuadraticSurface, ResponseSurface
+
+VARIABLES = (
+    Message("peak acceleration"),
+    Message("its model error"),
+    Message("ground frequency"),
+    Message("yield moment"),
+    Message("ultimate curvature"),
+    Message("flexural stiffness"),
+    Message("scatter about the surface"),
+    Message("the limit's model error"),
+)
+
+_LEAST_CONVERGED = 0.5
+
+
+@dataclass(frozen=True, kw_only=True)
+class Planning:
+    plan: str
+    points: int
+    records: int
+    scatter: str  # "lognormal" or "normal"
+
+
+@dataclass(frozen=True)
+class Analyses:
+    """A surface's features (n, d), and each response (n,) by name."""
+
+    features: Array
+    responses: Columns
+
+
+@dataclass(frozen=True)
+class Fit:
+    surface: ResponseSurface
+    unseen_error: float  # COVRS on other points and other records
+    negative_share: float  # of its own points
+
+
+@dataclass(frozen=True)
+class Realisation:
+    """The structure's variables as ratios to their design values."""
+
+    pga: Array
+    frequency: Array
+    strength: Array
+    curvature: Array
+    stiffness: Array
+
+
+class Chain(ABC):
+    """An assessor made of surfaces. A structure is a row of whatever describes it to the subclass."""
+
+    def __init__(
+        self, setting: Setting, planning: Planning, analysis_dimensions: int, index_dimensions: int
+    ) -> None:
+        self.setting, self.planning = setting, planning
+        self.analyses = self._run_plan(analysis_dimensions, unseen=False)
+        unseen = self._run_plan(analysis_dimensions, unseen=True)
+        self.fits: dict[str, Fit] = {}
+        for name, response in self.analyses.responses.items():
+            surface = self._response_surface().fit(self.analyses.features, response)
+            error = surface.relative_error(unseen.features, unseen.responses[name])
+            self.fits[name] = Fit(surface, error, float(np.mean(surface.at(self.analyses.features) < 0)))
+
+        structures = self._structures(self._plan(index_dimensions))
+        self.index_surfaces: list[QuadraticSurface] = []
+        self.warnings: list[Message] = []
+        for state in setting.limit_states:
+            found = self._design_points(state, structures)
+            if found.converged.mean() < _LEAST_CONVERGED:
+                raise AnalysisError(
+                    f"FORM converged at only {found.converged.mean():.0%} of the plan's points for {state.name!r}. "
+                    "Narrow the factors' bounds, and check the site's unit and the limit."
+                )
+            if not found.converged.all():
+                self.warnings.append(
+                    Message(
+                        "{state}: FORM did not converge at {count} of {total} points of the plan. "
+                        "The index surface is fitted to the rest.",
+                        state=state.name,
+                        count=int(np.sum(~found.converged)),
+                        total=len(structures),
+                    )
+                )
+            beta = annual_index(found.beta[found.converged], setting.site.events_per_year)
+            self.index_surfaces.append(self._index_surface().fit(structures[found.converged], beta))
+
+    def __call__(self, design: Columns, rows: Rows) -> Array:
+        structures = self._describe(design, rows)
+        return np.column_stack([surface.at(structures) for surface in self.index_surfaces])
+
+    def importance(self, design: Columns, rows: Rows) -> Array:
+        """FORM's α² of the VARIABLES, (limit states, variables), averaged over these designs."""
+        shares = []
+        for state in self.setting.limit_states:
+            found = self._design_points(state, self._describe(design, rows))
+            shares.append((found.alpha[found.converged] ** 2).sum(axis=0) / max(found.converged.sum(), 1))
+        return np.array(shares)
+
+    def extrapolates(self, design: Columns, rows: Rows) -> NDArray[np.bool_]:
+        """For each design, whether it leaves an index surface's range, or its design point a response surface's."""
+        structures = self._describe(design, rows)
+        outside = np.zeros(len(rows), bool)
+        for state, surface in zip(self.setting.limit_states, self.index_surfaces, strict=True):
+            found = self._design_points(state, structures)
+            features = self._features(structures, self._realise(found.u))
+            outside |= surface.outside(structures) | ~found.converged
+            outside |= self.fits[self._response_name(state)].surface.outside(features)
+        return outside
+
+    def _plan(self, dimensions: int) -> Array:
+        """Stretched to the cube's faces, so that the fitted range is the whole of it."""
+        plan = unit_plan(self.planning.plan, dimensions, points=self.planning.points, seed=self.setting.seed)
+        return np.asarray((plan - plan.min(axis=0)) / np.ptp(plan, axis=0))
+
+    def _run_plan(self, dimensions: int, *, unseen: bool) -> Analyses:
+        """Each point of the plan meets several records, each at a ladder of intensities that its first
+        coordinate shifts. A fifth of the records is kept for other points, to judge the fit."""
+        planning, seed = self.planning, self.setting.seed
+        if unseen:
+            points = unit_plan("sobol", dimensions, points=planning.records // 4, seed=seed + 1)
+        else:
+            plan = self._plan(dimensions)
+            points = np.tile(plan, (max(1, round(planning.records / len(plan))), 1))
+        suite = seeded(seed, 1).permutation(self.setting.motions.size or 5)
+        kept = max(1, len(suite) // 5)
+        numbers = seeded(seed, 2).permutation(
+            np.resize(suite[:kept] if unseen else suite[kept:], len(points))
+        )
+        ladder = (np.arange(LANES) + points[:, :1]) / LANES
+        return self._analyse(numbers, ladder, points[:, 1:], stream=3 + unseen)
+
+    def _design_points(self, state: LimitState, structures: Array) -> DesignPoints:
+        def margin(u: Array, problems: Rows) -> Array:
+            level = state.limit * (1 + state.cov * u[:, 7])
+            return self._margin(state, structures[problems], self._realise(u), u[:, 6], level)
+
+        return find_design_points(margin, len(structures), len(VARIABLES), tolerance=1e-3)
+
+    def _realise(self, u: Array) -> Realisation:
+        scatter = self.setting.scatter
+        return Realisation(
+            self.setting.site.pga(u[:, 0], u[:, 1]),
+            self.setting.motions.ground_frequency.from_standard(u[:, 2]),
+            scattered(scatter.yield_moment, u[:, 3]),
+            scattered(scatter.ultimate_curvature, u[:, 4]),
+            scattered(scatter.flexural_stiffness, u[:, 5]),
+        )
+
+    @abstractmethod
+    def _analyse(self, numbers: NDArray[np.intp], ladder: Array, points: Array, stream: int) -> Analyses:
+        """The analyses at points (n, d) of the unit cube and rungs (n, lanes) from 0 to 1."""
+
+    @abstractmethod
+    def _response_surface(self) -> ResponseSurface: ...
+
+    @abstractmethod
+    def _response_name(self, state: LimitState) -> str: ...
+
+    @abstractmethod
+    def _features(self, structures: Array, real: Realisation) -> Array:
+        """Those of the response surfaces."""
+
+    @abstractmethod
+    def _margin(
+        self, state: LimitState, structures: Array, real: Realisation, scatter: Array, level: Array
+    ) -> Array:
+        """The limit-state function, given the standard normal `scatter` and the real limit."""
+
+    @abstractmethod
+    def _structures(self, plan: Array) -> Array:
+        """The structures at points of the unit cube."""
+
+    @abstractmethod
+    def _describe(self, design: Columns, rows: Rows) -> Array:
+        """The structures that these designs are."""
+
+    @abstractmethod
+    def _index_surface(self) -> QuadraticSurface: ...
+
+
+def spanning(ends: tuple[float, float] | Array, unit: Array) -> Array:
+    return np.asarray(ends[0] + (ends[1] - ends[0]) * unit)
+
+
+def extremes(values: Array) -> Array:
+    return np.array([values.min(), values.max()])
