@@ -59,6 +59,7 @@ class FormAssessor:
         self.dimensions = len(self.variables.random)
         shape = (len(limit_states), *cases.index.shape)
         self.shifts = np.zeros(shape)
+        self.thorough = False  # survey at every step, for modes of failure that come and go
         self._starts = np.zeros((*shape, MOST_FOLLOWED, self.dimensions))
         self._followed = np.ones(shape, dtype=int)
         self._is_corner = np.zeros((*shape, MOST_FOLLOWED), dtype=bool)
@@ -88,7 +89,10 @@ class FormAssessor:
         """
         margins = self.margins(state, designs, rows)
         indices = np.full((len(rows), self.cases.index.shape[1]), np.inf)
-        if len(margins):
+        if self.thorough:
+            surveys = self._survey(margins, np.arange(len(margins)))
+            indices[margins.entries, margins.cases] = [signed_index(survey) for survey in surveys]
+        elif len(margins):
             indices[margins.entries, margins.cases] = self._follow(state, margins, move)
         return indices
 

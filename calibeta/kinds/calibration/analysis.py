@@ -56,17 +56,27 @@ def _calibrate(
     study: CalibrationStudy, assessment: Assessment, form: Form, progress: Progress
 ) -> list[Assessed]:
     """Optimise again for as long as a full assessment of the optimum holds a surprise."""
+    # Corrections by a true model or by sampling take a few rounds. Otherwise a surprise is a hidden mode.
+    quick_rounds = MOST_ROUNDS // 2 if study.assessment.surrogate or study.assessment.method != "form" else 1
+    thorough = False
     for attempt in range(MOST_ROUNDS):
-        assessment.draw_curves(attempt < MOST_ROUNDS / 2)
-        best, *rounded = propose(
-            assessment.setup.problem,
-            form,
-            assessment.indices,
-            starts=study.calibrate.starts,
-            round_to=study.calibrate.round_to,
-            seed=study.seed,
-            progress=progress,
-        )
+        thorough |= attempt >= quick_rounds
+        assessment.draw_curves(thorough=thorough)
+        try:
+            best, *rounded = propose(
+                assessment.setup.problem,
+                form,
+                assessment.indices,
+                starts=study.calibrate.starts,
+                round_to=study.calibrate.round_to,
+                seed=study.seed,
+                progress=progress,
+            )
+        except AnalysisError as error:
+            if thorough or type(error) is not AnalysisError:  # its subclasses are of the model's own runs
+                raise
+            thorough = True
+            continue
         if surveyed := assessment.verify(best.factors):
             return [assessment.assess(best, surveyed), *map(assessment.assess, rounded)]
     raise AnalysisError(

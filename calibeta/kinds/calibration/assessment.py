@@ -52,9 +52,10 @@ class Assessment:
         )
         self.curves = IndexCurves(self.assessor, {})
 
-    def draw_curves(self, wanted: bool) -> None:
-        """Base the quick indices on curves through the latest design points, or else on FORM itself."""
-        self.curves = IndexCurves(self.assessor, self._ranges if wanted else {})
+    def draw_curves(self, *, thorough: bool) -> None:
+        """Renew the quick indices: by following the latest design points, or by surveys throughout."""
+        self.assessor.thorough = thorough
+        self.curves = IndexCurves(self.assessor, self._ranges)
 
     def _fit(self, model: Model) -> Model:
         from calibration.stand_in import fit_stand_in
@@ -112,6 +113,14 @@ class Assessment:
             further["beta_sampled"], further["beta_sampled_error"] = self._sample(surveyed, stream=0)
         if self._true_model:
             further["beta_surface"] = IndexCurves(self.assessor.uncorrected(), {})(design, self.rows)
+        shortfall = float(self.setup.problem.shortfall(beta + 3 * further.get("beta_error", 0), self.rows))
+        if proposal.role in ("calibrated", "rounded") and shortfall > SETTLED_ON_SURROGATE:
+            below = Message(
+                "{name}: assessed in full, an index is {gap:.3f} below its floor.",
+                name=proposal.name,
+                gap=shortfall,
+            )
+            warnings.append(below)
         leading: list[dict[str, str]] = [{} for _ in self.rows]
         for k, (state, one) in enumerate(zip(self.setup.limit_states, surveyed, strict=True)):
             label, where = f"{proposal.name}, {state}", self.setup.applies[:, k]
