@@ -67,17 +67,11 @@ def summarise(
     """The moments of the outputs found at the rows of `propagation_plan`."""
     count, warnings = len(plan.weights), list(plan.warnings)
     corrected = method in SAMPLING_METHODS or (method == "rosenblueth" and deviation == "sample")
-    mean, std, skewness = {}, {}, {}
+    mean, std, skewness, infinite = {}, {}, {}, []
     for name, values in outputs.items():
         mean[name], variance, third = weighted_moments(values, plan.weights)
         if np.isinf(values).any():
-            warnings.append(
-                Message(
-                    "{name} is infinite in some runs, so it has no moments. "
-                    "Counted probabilities include those runs.",
-                    name=name,
-                )
-            )
+            infinite.append(name)
         elif not math.isfinite(variance):
             raise AnalysisError(
                 f"{name} is so large that its variance overflows. Check the model and its units."
@@ -103,6 +97,14 @@ def summarise(
         variance = max(variance, 0.0)
         std[name] = math.sqrt(variance * count / (count - 1) if corrected and count > 1 else variance)
         skewness[name] = third / variance / math.sqrt(variance) if variance else math.nan
+    if infinite:
+        warnings.append(
+            Message(
+                "Infinite in some runs, and so without moments: {names}. "
+                "Counted probabilities include those runs.",
+                names=", ".join(infinite),
+            )
+        )
     cov = {name: std[name] / abs(mean[name]) if mean[name] else math.nan for name in outputs}
     return Propagation(
         method, count, mean, std, cov, skewness, plan.inputs, outputs, plan.weights, tuple(warnings)

@@ -24,7 +24,8 @@ def sample(variables: Variables, samples: int, *, method: str = "monte-carlo", s
     """
     require_choice(method, SAMPLING_METHODS, "sampling method")
     require_room(samples, len(variables))
-    rng = seeded(seed)
+    # Streams of their own, or the two methods would agree more than independent samples do.
+    rng = seeded(seed) if method == "monte-carlo" else seeded(seed, 2)
     normals = rng.standard_normal((samples, len(variables)))
     if method == "monte-carlo":
         return variables.from_standard(normals)

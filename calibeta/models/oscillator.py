@@ -4,14 +4,27 @@ from collections.abc import Mapping, Sequence
 from typing import ClassVar, Literal, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
 from calibeta.models.dynamic import DynamicTable, Hysteresis
 from calibeta.models.quantities import Quantity, value_of
 from designs.errors import InputError
-from designs.model import Columns
+from designs.model import Array, Columns
 from seismic.motions.record import Record
 from seismic.units import GRAVITY
+
+PERIOD_RANGE = (1e-3, 100.0)  # s
+
+
+def checked_period(period: ArrayLike) -> Array:
+    """Refuse a period that no structure has."""
+    periods, (low, high) = np.asarray(period, dtype=float), PERIOD_RANGE
+    if (wrong := periods[~((periods >= low) & (periods <= high))]).size:
+        raise InputError(
+            f"The period is {wrong[0]:g} s. It must lie between {low:g} and {high:g} s: check the units."
+        )
+    return periods
 
 
 class OscillatorTable(DynamicTable):
@@ -47,10 +60,7 @@ class OscillatorTable(DynamicTable):
         return 1
 
     def period(self, values: Mapping[str, float]) -> float:
-        period = float(value_of(self.natural_period, values))
-        if not 0 < period < np.inf:
-            raise InputError(f"model.period is {period:g} s. It must be above zero.")
-        return period
+        return float(checked_period(value_of(self.natural_period, values)))
 
     def respond(
         self, records: Sequence[Record], inputs: Columns, typical: Mapping[str, float] | None
@@ -62,7 +72,7 @@ class OscillatorTable(DynamicTable):
             value_of(self.yield_coefficient, inputs, GRAVITY),
         )
         found = Oscillators(
-            period=period,
+            period=checked_period(period),
             yield_acceleration=np.inf if strength is None else strength,
             hysteresis=self.hysteresis,
             damping=value_of(self.damping, inputs),

@@ -54,6 +54,8 @@ class ShearBuildingTable(ModalTable):
     )
 
     output_units: ClassVar[Mapping[str, str]] = {
+        "drift": "m/m",
+        "final_drift": "m/m",
         "displacement": "m",
         "deformation": "m",
         "acceleration": "g",

@@ -15,7 +15,7 @@ from seismic.units import GRAVITY
 
 if TYPE_CHECKING:
     from seismic.motions.compatible import CompatibleProcess
-    from seismic.motions.synthetic import CloughPenzien
+    from seismic.motions.synthetic import CloughPenzien, RandomPhases
 
 MAX_RECORDS = 10_000
 MAX_SUITE_VALUES = 50_000_000  # records times points
@@ -77,10 +77,9 @@ class RecordedMotions(Motions):
         return len(self.build(0))
 
 
-class SimulatedMotions(Motions):
+class MotionShape(Table):
     """Random phases under an envelope."""
 
-    count: int = Field(30, ge=1, description="Number of records.")
     duration: Positive = Field(20.0, description="Length of each record (s).")
     dt: Positive = Field(0.01, description="Time step (s).")
     cutoff: Positive = Field(25.0, description="Highest frequency (Hz).")
@@ -90,13 +89,9 @@ class SimulatedMotions(Motions):
 
     @model_validator(mode="after")
     def _can_be_simulated(self) -> Self:
-        from seismic.motions.synthetic import RandomPhases
-
         if self.strong_end > self.duration:
             raise ValueError("strong_end lies after the record's end. Lower it, or raise duration.")
-        most = min(MAX_RECORDS, MAX_SUITE_VALUES // RandomPhases(**self._synthesis()).points)
-        if self.count > most:
-            raise ValueError(f"count is {self.count:,}; the limit at this length is {most:,}. Lower it.")
+        self._random_phases()
         return self
 
     def _synthesis(self) -> dict[str, Any]:
@@ -105,16 +100,15 @@ class SimulatedMotions(Motions):
         envelope = Envelope(rise=self.rise, strong_end=self.strong_end, decay=self.decay)
         return {"duration": self.duration, "dt": self.dt, "cutoff": self.cutoff, "envelope": envelope}
 
-    def record_count(self) -> int:
-        return self.count
+    def _random_phases(self) -> "RandomPhases":
+        from seismic.motions.synthetic import RandomPhases
+
+        return RandomPhases(**self._synthesis())
 
 
-class CloughPenzienMotions(SimulatedMotions):
-    """Filtered white noise, each record scaled to one peak."""
+class CloughPenzienShape(MotionShape):
+    """All that describes Clough-Penzien motions but their strength and their ground frequency."""
 
-    source: Literal["clough-penzien"] = Field(description="Filtered white noise.")
-    pga: _Pga = Field(0.3, description="Peak acceleration of each record (g).")
-    ground_frequency: Positive = Field(2.5, le=1000, description="Frequency of the ground filter (Hz).")
     ground_damping: Positive = Field(0.6, le=10, description="Damping ratio of the ground filter.")
     high_pass_frequency: Positive = Field(
         0.25, le=1000, description="Frequency of the high-pass filter (Hz)."
@@ -127,12 +121,33 @@ class CloughPenzienMotions(SimulatedMotions):
         filters = self.model_dump(include={"ground_damping", "high_pass_frequency", "high_pass_damping"})
         return CloughPenzien(**self._synthesis(), **filters)
 
+
+class SimulatedMotions(MotionShape, Motions):
+    """A number of simulated records."""
+
+    count: int = Field(30, ge=1, description="Number of records.")
+
+    @model_validator(mode="after")
+    def _can_be_held(self) -> Self:
+        most = min(MAX_RECORDS, MAX_SUITE_VALUES // self._random_phases().points)
+        if self.count > most:
+            raise ValueError(f"count is {self.count:,}; the limit at this length is {most:,}. Lower it.")
+        return self
+
+    def record_count(self) -> int:
+        return self.count
+
+
+class CloughPenzienMotions(CloughPenzienShape, SimulatedMotions):
+    """Filtered white noise, each record scaled to one peak."""
+
+    source: Literal["clough-penzien"] = Field(description="Filtered white noise.")
+    pga: _Pga = Field(0.3, description="Peak acceleration of each record (g).")
+    ground_frequency: float = Field(2.5, ge=0.01, le=1000, description="Frequency of the ground filter (Hz).")
+
     def build(self, seed: int) -> tuple[Record, ...]:
-        return tuple(
-            self.process().records(
-                self.count, pga=self.pga * GRAVITY, ground_frequency=self.ground_frequency, seed=seed
-            )
-        )
+        pga, frequency = self.pga * GRAVITY, self.ground_frequency
+        return tuple(self.process().records(self.count, pga=pga, ground_frequency=frequency, seed=seed))
 
 
 class CompatibleMotions(SimulatedMotions):
@@ -163,9 +178,8 @@ class CompatibleMotions(SimulatedMotions):
 
     def estimate_seconds(self) -> float:
         from seismic.motions.compatible import require_reachable
-        from seismic.motions.synthetic import RandomPhases
 
-        require_reachable(self.spectrum.build(), RandomPhases(**self._synthesis()), self.periods)
+        require_reachable(self.spectrum.build(), self._random_phases(), self.periods)
         return (1 + 0.004 * self.count) * self.duration / self.dt / 2000
 
     def warnings(self, records: Sequence[Record]) -> tuple[Message, ...]:

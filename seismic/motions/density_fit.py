@@ -7,6 +7,7 @@ density, times a peak factor, which is measured by simulation. The factors chang
 from dataclasses import dataclass
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from designs.model import Array
 from seismic.motions.synthetic import RandomPhases
@@ -38,6 +39,10 @@ class DensityFit:
 
     def improved(self, density: Array, mean_spectrum: Array) -> Array:
         """The density that fits best if the peak factors stay as `mean_spectrum`, simulated, shows them."""
+        with threadpool_limits(1):  # the matrices are small, and the last digits must not follow the threads
+            return self._gauss_newton(density, mean_spectrum)
+
+    def _gauss_newton(self, density: Array, mean_spectrum: Array) -> Array:
         gain, spread = self._gain(), self._spread()
         factors = mean_spectrum / np.sqrt(gain @ density)
         difference = np.diff(np.eye(len(self.periods)), axis=0)

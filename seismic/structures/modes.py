@@ -41,10 +41,11 @@ def natural_modes(mass: Array, stiffness: Array, influence: Array) -> Modes:
     # In terms of 1/ω², M may be singular and the slow modes, which matter most, are the most precise.
     inverses, vectors = np.linalg.eigh(root @ mass @ root.mT)
     kept = inverses[..., ::-1][..., :count]
-    if not count or np.any(kept <= 1e-15 * kept[..., :1]) or np.any(inverses < -1e-12 * kept[..., :1]):
+    if not count or np.any(kept <= 1e-14 * kept[..., :1]) or np.any(inverses < -1e-12 * kept[..., :1]):
         raise InputError(
-            "The mass matrix is not positive definite, or the periods span more than seven decades. "
-            "Masses must be positive; give a freedom without mass a row and a column of zeros."
+            "The mass matrix is not positive definite, or the periods span more than seven decades, as when "
+            "a support is missing. Masses must be positive; "
+            "give a freedom without mass a row and a column of zeros."
         )
     shapes = root.mT @ vectors[..., ::-1][..., :count]
     shapes /= np.linalg.norm(shapes, axis=-2, keepdims=True)

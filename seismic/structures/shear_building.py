@@ -22,7 +22,7 @@ DAMPER_EXPONENTS = (0.1, 2.0)
 MAX_SUBSTEPS = 2000  # in one step of the record
 
 # Largest ω·h in the first, third and highest modes. Central differences are stable up to 2.
-_ANGLES_PER_STEP = (0.04, 0.15, 0.5)
+_ANGLES_PER_STEP = (0.025, 0.15, 0.5)
 _RUNS_PER_TASK = 16
 
 

@@ -30,6 +30,15 @@ SHAKEN = {
     "motions": {"source": "clough-penzien", "count": 1, "duration": 4, "strong_end": 3, "dt": 0.02},
 }
 
+PENDULUM = {
+    "type": "pendulum",
+    "weight": 980.665,
+    "height": 10,
+    "yield_moment": 1961.33,
+    "flexural_stiffness": "k * 1000 / 3",
+    "ultimate_curvature": 0.002,
+}
+
 
 def marinilli(folder, **settings):
     record = shared("records/elcentro_1940_S00E_IIA001.txt")
@@ -113,12 +122,32 @@ def test_the_three_dynamic_models_agree_on_one_oscillator():
         SHAKEN["model"] | {"yield_force": 300, "damper": [500, 0], "damper_exponent": 0.5, "p_delta": True},
         {"type": "linear-system", "mass": [1, 0], "stiffness": [["k", -1], [-1, 1]], "influence": [1, 0]},
         {"type": "oscillator", "period": 0.5, "yield_coefficient": "k / 8e5", "free_vibration": 1},
+        PENDULUM,
     ],
 )
 def test_tables_announce_the_outputs_that_they_give(model):
     table = cb.run(SHAKEN | {"model": model}).study.model
     outputs = table.driven_by([cb.Record([0, 1, 0], 0.01)])(k=8e4)
     assert sorted(outputs) == sorted(table.output_names())
+
+
+def test_a_pendulum_is_the_storey_of_its_stiffness_and_strength():
+    storey = SHAKEN["model"] | {
+        "mass": [100],
+        "height": 10,
+        "yield_force": 196.133,
+        "hysteresis": "peak-oriented",
+    }
+    pendulum, building = (cb.run(SHAKEN | {"model": model}) for model in (PENDULUM, storey))
+    assert pendulum.at_means["displacement_ductility"] == pytest.approx(
+        building.at_means["ductility"], rel=0.01
+    )
+    assert pendulum.study.model.period({"k": 8e4}) == pytest.approx(building.at_means["period_1"])
+
+
+def test_an_absurd_period_is_refused():
+    with pytest.raises(cb.InputError, match="check the units"):
+        cb.run(SHAKEN | {"model": {"type": "oscillator", "period": 8e154}})
 
 
 def test_mode_shapes_keep_their_sign_when_the_first_freedom_passes_a_node():
@@ -145,6 +174,9 @@ def test_collapses_are_counted_and_never_hidden_by_a_surrogate():
     found = result.methods["monte-carlo"]
     assert 0 < found.mean["collapsed"] == pytest.approx(found.exceedance("displacement", 1e6).counted)
     assert any("collapse" in warning for warning in result.warnings)
+    assert any(
+        "only 0 or 1" in warning for warning in cb.run(study | {"methods": ["hong", "monte-carlo"]}).warnings
+    )
     with pytest.raises(cb.AnalysisError, match="would hide"):
         cb.run(study | {"surrogate": {}})
 
@@ -207,12 +239,14 @@ KEYS = {
     "shear-building": "mass stiffness height yield_force hardening damper damper_exponent damped_modes",
     "linear-system": "mass stiffness stiffness.0 influence damping damped_modes combinations.x",
     "oscillator": "period yield_coefficient hardening damping stability",
+    "pendulum": "weight height yield_moment flexural_stiffness ultimate_curvature hardening",
 }
 MODELS = [
     SHAKEN["model"],
     SHAKEN["model"] | {"yield_force": 300, "damper": 100, "damper_exponent": 0.5, "p_delta": True},
     {"type": "linear-system", "mass": [1, 1], "stiffness": [["k", -1], [-1, 100]]},
     {"type": "oscillator", "period": 0.5, "yield_coefficient": 0.1},
+    PENDULUM,
 ]
 
 

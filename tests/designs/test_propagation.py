@@ -136,7 +136,7 @@ def test_nan_is_refused_with_its_place_and_infinity_is_counted():
     assert found.mean["value"] == np.inf
     assert found.exceedance("value", 5).counted == 0.1
     assert math.isnan(found.exceedance("value", 5).normal)
-    assert "infinite in some runs" in found.warnings[0]
+    assert "Infinite in some runs" in found.warnings[0]
 
 
 @pytest.mark.parametrize(

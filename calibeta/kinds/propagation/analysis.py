@@ -15,6 +15,7 @@ from designs.errors import InputError
 from designs.messages import Message
 from designs.model import Columns, Model, evaluate
 from designs.moments import Propagation
+from designs.point_plans import POINT_METHODS
 from designs.propagation import evaluate_plans, propagation_plan, summarise
 from limit_states.expressions import Equations
 
@@ -60,7 +61,9 @@ def analyse(study: PropagationStudy, context: RunContext) -> PropagationResult:
                 raise InputError("surrogate: no reported output comes from the model. Remove it.")
             return [name for name in outputs if name in needed]
 
-        stand_in = fit_stand_in(model, variables, study.surrogate, seed=study.seed, select=select)
+        stand_in = fit_stand_in(
+            model, variables, study.surrogate, points=study.surrogate_points(), seed=study.seed, select=select
+        )
         model = stand_in.surrogate
 
     at_means, *found = evaluate_plans(
@@ -80,6 +83,7 @@ def analyse(study: PropagationStudy, context: RunContext) -> PropagationResult:
         *(message for _, message in notes.values()),
         *(_surrogate_warnings(stand_in, rows) if stand_in else ()),
         *(warning for result in methods.values() for warning in result.warnings),
+        *_yes_or_no(list(methods.values())),
         *_thin_counts(study, list(methods.values())),
     ]
     return PropagationResult(
@@ -127,6 +131,17 @@ def _surrogate_warnings(stand_in: "StandIn", rows: Sequence[Columns]) -> Iterato
             "Probabilities of that order or smaller rest on extrapolation.",
             share=share,
         )
+
+
+def _yes_or_no(results: Sequence[Propagation]) -> Iterator[Message]:
+    if any(result.method in POINT_METHODS for result in results):
+        pooled = ((name, np.concatenate([r.outputs[name] for r in results])) for name in results[0].outputs)
+        if names := [name for name, x in pooled if np.isin(x, (0, 1)).all() and np.ptp(x)]:
+            yield Message(
+                "These outputs are only 0 or 1: {names}. Their means are probabilities, which a sample "
+                "estimates and point estimates do not.",
+                names=", ".join(names),
+            )
 
 
 def _thin_counts(study: PropagationStudy, results: Sequence[Propagation]) -> Iterator[Message]:

@@ -24,7 +24,7 @@ _PER_PLOT = 6
 
 
 def histograms(result: "PropagationResult", names: Mapping[str, str]) -> list[Plot]:
-    """A panel for each output that varies, those with limits first."""
+    """A panel for each output that varies and is more than a yes or no, those with limits first."""
     leading = result.leading
     ordered = dict.fromkeys([*result.study.limits, *result.at_means])
     shown = [name for name in ordered if _varies(leading.outputs[name])][:MOST_PANELS]
@@ -43,7 +43,7 @@ def histograms(result: "PropagationResult", names: Mapping[str, str]) -> list[Pl
 
 def _varies(values: Array) -> bool:
     finite = values[np.isfinite(values)]
-    return finite.size > 1 and bool(np.ptp(finite) > 1e-9 * np.abs(finite).max())
+    return not np.isin(finite, (0, 1)).all() and bool(np.ptp(finite) > 1e-9 * np.abs(finite).max())
 
 
 def _draw(

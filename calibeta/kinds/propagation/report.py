@@ -22,8 +22,8 @@ def method_names() -> dict[str, str]:
     }
 
 
-def condition(name: str, limit: Limit) -> str:
-    return f"{name} {'<' if limit.below else '>'} {limit.level:.10g}"
+def condition(limit: Limit) -> str:
+    return f"{limit.output} {'<' if limit.below else '>'} {limit.level:.10g}"
 
 
 def moments_table(result: "PropagationResult") -> ResultTable:
@@ -78,7 +78,7 @@ def exceedance_table(result: "PropagationResult") -> ResultTable:
     columns += [tr("Lower {level} bound", level=level), tr("Upper {level} bound", level=level)]
     rows = [
         [
-            f"{condition(limit.output, limit)} {result.units.get(limit.output, '')}".strip(),
+            f"{condition(limit)} {result.units.get(limit.output, '')}".strip(),
             method_names()[method],
             *(found.normal, found.lognormal, found.counted, *found.interval),
         ]

@@ -140,7 +140,8 @@ class PropagationResult(Result):
         for limit, by_method in self.exceedances.items():
             passing = by_method[found.method]
             sampled = found.method in SAMPLING_METHODS
-            numbers[f"P({report.condition(limit.output, limit)})"] = (
+            event = f"P({report.condition(limit)})"
+            numbers[event if sampled else f"{event} if normal"] = (
                 passing.counted if sampled else passing.normal
             )
         for name in list(self.at_means)[:3]:

@@ -34,6 +34,7 @@ def fit_stand_in(
     variables: Variables,
     table: SurrogateTable,
     *,
+    points: int | None,
     seed: int,
     select: Callable[[Columns], Sequence[str]],
 ) -> StandIn:
@@ -51,7 +52,7 @@ def fit_stand_in(
         return kept
 
     selected.__signature__ = inspect.signature(model)  # type: ignore[attr-defined]
-    surrogate = fit_surrogate(selected, variables, points=table.points, method=table.method, seed=seed)
+    surrogate = fit_surrogate(selected, variables, points=points, method=table.method, seed=seed)
     fresh = sample(variables, table.checks, method="latin-hypercube", seed=seed + 1)
     true, predicted = evaluate(selected, fresh), surrogate(**fresh)
     spread = surrogate(**sample(variables, 500, method="latin-hypercube", seed=seed))

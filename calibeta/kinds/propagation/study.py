@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from calibeta.models.any_model import AnyModel
 from calibeta.models.dynamic import require_matching_motions
-from calibeta.models.quantities import Formula
+from calibeta.models.quantities import Formula, FormulaTable
 from calibeta.study.base import Study, Table
 from calibeta.study.motions import MotionsTable
 from calibeta.study.variables import Correlation, VariableTables, build_variables
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from calibeta.results import Result
 
 MAX_LIMITS = 100  # on one output and side
+BUILT_IN_POINTS = 150  # peak responses are rough functions, and the built-in models are quick
 
 Levels = float | Annotated[list[float], Field(min_length=1, max_length=MAX_LIMITS)]
 Method = Literal["rosenblueth", "hong", "latin-hypercube", "monte-carlo"]
@@ -52,7 +53,7 @@ class SurrogateTable(Table):
         "auto", description="The kind of surrogate; 'auto' takes the one that cross-validates better."
     )
     points: int | None = Field(
-        None, ge=1, description="Model runs to fit it to. By default, by the variables."
+        None, ge=1, description="Model runs to fit it to. By default 150, or fewer for a user's solver."
     )
     checks: int = Field(10, ge=2, le=10_000, description="Further model runs, on which it is confirmed.")
 
@@ -143,6 +144,14 @@ class PropagationStudy(Study):
         require_room(min(rows, MAX_SAMPLES), len(variables) + 1)
         return rows
 
+    def surrogate_points(self) -> int | None:
+        """None leaves the choice, a sparing one, to the surrogate layer."""
+        if self.surrogate is not None and self.surrogate.points is not None:
+            return self.surrogate.points
+        return (
+            max(BUILT_IN_POINTS, 12 * len(self.variables)) if isinstance(self.model, FormulaTable) else None
+        )
+
     def run(self, context: "RunContext") -> "Result":
         from calibeta.kinds.propagation.analysis import analyse
 
@@ -155,7 +164,7 @@ class PropagationStudy(Study):
         )
         if self.surrogate is None:
             return seconds + self.model.estimate_seconds(rows)
-        runs = (self.surrogate.points or max(30, 12 * len(self.variables))) + self.surrogate.checks
+        runs = (self.surrogate_points() or max(30, 12 * len(self.variables))) + self.surrogate.checks
         return seconds + 2 + 2e-5 * rows + self.model.estimate_seconds(runs)
 
 

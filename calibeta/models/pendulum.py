@@ -1,0 +1,86 @@
+"""`type = "pendulum"`: a weight on a cantilever with a plastic hinge at its base."""
+
+from collections.abc import Mapping, Sequence
+from typing import ClassVar, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field
+
+from calibeta.models.dynamic import DynamicTable
+from calibeta.models.oscillator import checked_period
+from calibeta.models.quantities import Quantity, value_of
+from calibeta.study.base import NonNegative, Table
+from designs.model import Columns
+from seismic.motions.record import Record
+from seismic.structures.batches import positive, require
+
+_DIMENSIONS = ("weight", "height", "yield_moment", "flexural_stiffness", "ultimate_curvature")
+
+
+class PendulumBehaviour(Table):
+    """What all pendulums of a type have in common: the arguments of `Pendulum`."""
+
+    hysteresis: Literal["peak-oriented", "bilinear"] = Field(
+        "peak-oriented", description="Rule of the hinge."
+    )
+    hardening: float = Field(0.0, ge=0, lt=1, description="Stiffness after yield over initial stiffness.")
+    unloading_exponent: float = Field(
+        0.0, ge=0, le=1, description="A peak-oriented hinge unloads with stiffness k·ductility^(−exponent)."
+    )
+    damping: float = Field(0.05, ge=0, lt=1, description="Viscous damping ratio, on the initial stiffness.")
+    p_delta: bool = Field(False, description="Whether the weight's own moment acts, up to collapse.")
+    plastic_hinge_ratio: float = Field(0.045, gt=0, le=1, description="Hinge length over height.")
+    park_ang_beta: NonNegative = Field(0.15, description="Weight of energy in Park and Ang's damage index.")
+
+
+class PendulumTable(PendulumBehaviour, DynamicTable):
+    """An inverted pendulum. Its five dimensions may be expressions of the variables."""
+
+    type: Literal["pendulum"] = Field(description="The type of model.")
+    weight: Quantity = Field(description="Weight at the top (kN).")
+    height: Quantity = Field(description="Height (m).")
+    yield_moment: Quantity = Field(description="Yield moment at the base (kN·m).")
+    flexural_stiffness: Quantity = Field(description="EI (kN·m²).")
+    ultimate_curvature: Quantity = Field(description="Curvature at which the hinge fails (1/m).")
+
+    output_units: ClassVar[Mapping[str, str]] = {"drift": "m/m"}
+
+    @property
+    def freedoms(self) -> int:
+        return 1
+
+    def _dimensions(self, values: Mapping[str, ArrayLike]) -> Columns:
+        """The five dimensions, with the period that they give."""
+        from seismic.structures.pendulum import period_of
+
+        found = {key: np.asarray(value_of(getattr(self, key), values), dtype=float) for key in _DIMENSIONS}
+        for key, value in found.items():
+            require(key, value[..., None], positive, "positive")
+        period = period_of(found["weight"], found["height"], found["flexural_stiffness"])
+        return found | {"period": checked_period(period)}
+
+    def period(self, values: Mapping[str, float]) -> float:
+        return float(self._dimensions(values)["period"])
+
+    def respond(
+        self, records: Sequence[Record], inputs: Columns, typical: Mapping[str, float] | None
+    ) -> Columns:
+        from seismic.structures.pendulum import Pendulum
+
+        model = Pendulum(**self.model_dump(include=set(PendulumBehaviour.model_fields))).model(records)
+        dimensions = self._dimensions(inputs)
+        del dimensions["period"]
+        return dict(model(**dimensions, record=inputs["record"], scale=inputs["scale"]))
+
+    def output_names(self) -> list[str]:
+        return ["displacement_ductility", "curvature_ductility", "damage_index", "drift", "collapsed"]
+
+    def main_outputs(self) -> list[str]:
+        return [name for name in self.output_names() if name != "collapsed" or self.p_delta]
+
+    def estimate_seconds(self, evaluations: int) -> float:
+        return 2e-5 * evaluations
+
+
+TABLES = (PendulumTable,)
