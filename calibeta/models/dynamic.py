@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 
 from calibeta.context import RunContext
 from calibeta.models.base import ModelTable
-from calibeta.models.quantities import FormulaTable
+from calibeta.models.quantities import FormulaTable, taking_only
 from designs.errors import InputError
 from designs.messages import Message
 from designs.model import Array, Columns, Model
@@ -88,7 +88,7 @@ class DynamicTable(FormulaTable):
                 parts.append({name: np.broadcast_to(x, rows["scale"].shape) for name, x in outputs.items()})
             return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
-        return model
+        return taking_only(model, self.input_names(), MOTION_INPUTS)
 
     def build(self, context: RunContext, *, seed: int) -> Model:
         raise InputError(_NEEDS_MOTIONS.format(self.type))

@@ -6,7 +6,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from calibeta.context import RunContext
-from calibeta.models.quantities import Formula, FormulaTable
+from calibeta.models.quantities import Formula, FormulaTable, taking_only
 from designs.errors import InputError, require_choice
 from designs.model import Model
 from limit_states.expressions import Equations
@@ -31,7 +31,7 @@ class ExpressionTable(FormulaTable):
         return self
 
     def build(self, context: RunContext, *, seed: int) -> Model:
-        return Equations(self.outputs)
+        return taking_only(Equations(self.outputs), self.input_names().difference(self.outputs))
 
     def require_inputs(self, known: Collection[str]) -> None:
         try:

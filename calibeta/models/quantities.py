@@ -2,6 +2,8 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from functools import lru_cache
+from inspect import Parameter, Signature
+from keyword import iskeyword
 from typing import Annotated, Any
 
 import numpy as np
@@ -10,7 +12,9 @@ from pydantic import AfterValidator, BaseModel
 
 from calibeta.models.base import ModelTable
 from designs.errors import InputError
+from designs.model import Model
 from limit_states.expressions import Expression
+from limit_states.operations import CONSTANTS
 
 _parsed = lru_cache(maxsize=4096)(Expression)
 
@@ -53,6 +57,19 @@ class FormulaTable(ModelTable):
     def input_names(self) -> set[str]:
         """The variables that the table's expressions mention."""
         return {name for _, expression in formulas_in(self, "model") for name in expression.mentioned}
+
+
+def taking_only(model: Model, names: Collection[str], optional: Collection[str] = ()) -> Model:
+    """Declare what a model of **inputs uses, so that surrogates and searches skip other variables."""
+    # A model of nothing could not tell the size of its batch, and a signature cannot hold "lambda".
+    if set(names).difference(CONSTANTS) and all(
+        name.isidentifier() and not iskeyword(name) for name in names
+    ):
+        parameters = [
+            Parameter(name, Parameter.KEYWORD_ONLY, default=None) for name in sorted({*names, *optional})
+        ]
+        vars(model)["__signature__"] = Signature(parameters)
+    return model
 
 
 def formulas_in(value: Any, key: str) -> Iterator[tuple[str, Expression]]:

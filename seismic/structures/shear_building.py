@@ -21,8 +21,9 @@ from seismic.units import GRAVITY
 DAMPER_EXPONENTS = (0.1, 2.0)
 MAX_SUBSTEPS = 2000  # in one step of the record
 
-# Largest ω·h in the first, third and highest modes. Central differences are stable up to 2.
-_ANGLES_PER_STEP = (0.025, 0.15, 0.5)
+# Largest ω·h in the first, third and highest modes. Central differences are stable up to 2;
+# the first is set by final drifts, which add up the errors of every yield within a step.
+_ANGLES_PER_STEP = (0.015, 0.15, 0.5)
 _RUNS_PER_TASK = 16
 
 

@@ -145,9 +145,20 @@ def test_a_pendulum_is_the_storey_of_its_stiffness_and_strength():
     assert pendulum.study.model.period({"k": 8e4}) == pytest.approx(building.at_means["period_1"])
 
 
-def test_an_absurd_period_is_refused():
-    with pytest.raises(cb.InputError, match="check the units"):
-        cb.run(SHAKEN | {"model": {"type": "oscillator", "period": 8e154}})
+@pytest.mark.parametrize("change", [{"period": 8e154}, {"yield_coefficient": 3e-111}])
+def test_an_absurd_oscillator_is_refused(change):
+    with pytest.raises(cb.InputError, match=next(iter(change))):
+        cb.run(SHAKEN | {"model": {"type": "oscillator", "period": 0.5} | change})
+
+
+@pytest.mark.parametrize("name", ["x", "lambda"])
+def test_a_variable_that_the_model_ignores_is_named(name):
+    model = {"type": "expression", "outputs": {"y": f"2 * {name}"}}
+    result = cb.run(
+        {"kind": "propagation", "variables": {name: normal(1), "idle": normal(1)}, "model": model}
+    )
+    assert result.methods["rosenblueth"].std["y"] == pytest.approx(0.2)
+    assert result.warnings == ("The model does not use the variable idle.",)
 
 
 def test_mode_shapes_keep_their_sign_when_the_first_freedom_passes_a_node():
