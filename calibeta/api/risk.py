@@ -15,9 +15,11 @@ from seismic.risk.nrml import fragility_nrml, vulnerability_nrml
 from seismic.risk.pelicun import fragility_pelicun
 from seismic.risk.stripes import StripeFit, fit_stripes
 from seismic.risk.vulnerability import Vulnerability, vulnerability
+from seismic.units import GRAVITY
 from surrogates.power_law import PowerLaw, fit_power_law
 
 __all__ = [
+    "GRAVITY",
     "AnnualLoss",
     "AnnualRates",
     "Consequences",

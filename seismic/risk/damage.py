@@ -34,7 +34,7 @@ class DamageModel:
         own = self.fragilities[group]
         if self.collapse is None:
             return own
-        name = "collapse"
+        name: str = Message("collapse")
         while name in own.states:
             name = f"global {name}"
         return joined([own, self.collapse], (*own.states, name))

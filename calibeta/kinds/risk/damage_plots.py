@@ -8,6 +8,7 @@ from calibeta.kinds.risk.assessment import Assessment
 from calibeta.kinds.risk.demand_tables import IncrementalTable
 from calibeta.report.blocks import Plot
 from calibeta.report.language import tr
+from designs.messages import Message
 from seismic.risk.demand import Demands
 from seismic.risk.groups import PerformanceGroup
 from seismic.units import GRAVITY
@@ -24,6 +25,7 @@ _RASTER_FROM = 1000  # points
 
 def clipped(name: str) -> str:
     """A user's name, short enough for a legend. matplotlib hides labels that start with an underscore."""
+    name = tr(name) if isinstance(name, Message) else name
     return (name if len(name) <= 32 else f"{name[:31]}…").replace("_", " ", name.startswith("_"))
 
 
