@@ -112,7 +112,9 @@ class SolverModel:
             starts.setdefault(key_of(fingerprint, task(start)), []).append(start)
         outputs: Columns = {}
         reasons: dict[int, str] = {}
+        hopeless = True
         for key, outcome in self._outcomes(task, starts):
+            hopeless = hopeless and isinstance(outcome, Failure)
             for start in starts[key]:
                 if isinstance(outcome, Failure):
                     reasons |= dict.fromkeys(range(start, min(start + step, count)), outcome.reason)
@@ -121,7 +123,7 @@ class SolverModel:
                     if name not in outputs:
                         outputs[name] = np.full(count, np.nan)
                     outputs[name][start : start + step] = values
-            if not outputs and len(reasons) >= HOPELESS_AFTER * step and len(reasons) < count:
+            if hopeless and HOPELESS_AFTER * step <= len(reasons) < count:
                 raise AnalysisError(
                     f"The model's first {len(reasons)} evaluations all failed:{_listed(batch, reasons)}"
                 )
@@ -150,7 +152,8 @@ class SolverModel:
         try:
             with closing(self.executor.completed(self.solver.solve, unfinished())) as completions:
                 for key, outcome in completions:
-                    if self.store and not isinstance(outcome, Failure) and not _has_gaps(outcome):
+                    outcome = _judged(outcome)
+                    if self.store and not isinstance(outcome, Failure):
                         self.store.put(key, outcome)
                     done += len(stored) + 1
                     self.progress("Evaluating the model", done, len(starts))
@@ -163,8 +166,12 @@ class SolverModel:
         yield from stored
 
 
-def _has_gaps(outputs: Rows) -> bool:
-    return any(np.isnan(values).any() for values in outputs.values())
+def _judged(outcome: Rows | Failure) -> Rows | Failure:
+    """A call fails if an output has no number at all. Rows of a longer call are judged one by one later."""
+    for name, values in () if isinstance(outcome, Failure) else outcome.items():
+        if np.isnan(values).all():
+            return Failure(f"It gave no number for {name!r}.")
+    return outcome
 
 
 def _listed(batch: Columns, reasons: Mapping[int, str]) -> str:

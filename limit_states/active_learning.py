@@ -91,8 +91,9 @@ def learn(
             population, score = learner.survey(rng)
             history.append((spent, *_estimates(population, score)))
             calm_since = (calm_since or spent) if _is_calm(history[-1], tolerance) else 0
-            if spent >= budget or (calm_since and spent >= calm_since + PROBES):
-                return _result(learner, history, bool(calm_since), sign, rng)
+            converged = 0 < calm_since <= spent - PROBES
+            if converged or spent >= budget:
+                return _result(learner, history, converged, sign, rng)
             count = min(batch, budget - spent)
             if calm_since and len(history) % 2:
                 # Beyond this radius lies too little probability to matter.
@@ -113,8 +114,8 @@ def _margins(problem: Problem, points: Array) -> Array:
     return values
 
 
-def _estimates(population: Population, score: Array) -> tuple[float, float, float]:
-    pf, low, high = (min(1.0, population.probability(score < edge)) for edge in (0, -CONFIDENCE, CONFIDENCE))
+def _estimates(population: Population, score: Array, width: float = CONFIDENCE) -> tuple[float, float, float]:
+    pf, low, high = (min(1.0, population.probability(score < edge)) for edge in (0, -width, width))
     return pf, low, high
 
 
@@ -128,7 +129,9 @@ def _result(
 ) -> ActiveLearningResult:
     size, times = FINAL_SAMPLES
     populations = (draw_population(learner.centres, size, rng) for _ in range(times))
-    estimates = np.array([_estimates(p, learner.score(p.points)) for p in populations])
+    # A process that has not been through its probes is often too sure of itself.
+    width = CONFIDENCE if converged else SCEPTICISM
+    estimates = np.array([_estimates(p, learner.score(p.points), width) for p in populations])
     pf, low, high = map(float, estimates.mean(axis=0))
     spent = history[-1][0]
     if not (pf and learner.values.min() < 0 < learner.values.max()):

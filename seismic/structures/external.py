@@ -1,6 +1,7 @@
 """A user's solver under ground motions."""
 
 from collections.abc import Sequence
+from inspect import Parameter, Signature
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -40,4 +41,12 @@ def driven_solver(solver: SolverModel, records: Sequence[Record]) -> Model:
 
         return solver.evaluate(given, expand)
 
+    # Declared, so that surrogates and searches spend no runs on variables that the solver ignores.
+    own = [
+        p
+        for name, p in solver.solver.signature.parameters.items()
+        if name not in (*MOTION, "record", "scale")
+    ]
+    optional = [Parameter(name, Parameter.KEYWORD_ONLY, default=None) for name in ("record", "scale")]
+    vars(model)["__signature__"] = Signature([*optional, *own])
     return model

@@ -1,0 +1,34 @@
+import os
+
+import pytest
+
+from designs.errors import InputError
+from designs.executors import CRASH, Processes, Threads
+
+
+def test_tasks_are_drawn_only_as_needed():
+    drawn = []
+    tasks = ((drawn.append(n) or str(n), n) for n in range(1000))
+    completions = Threads(2).completed(abs, tasks)
+    next(completions)
+    assert len(drawn) == 2
+    assert len(list(completions)) == 999
+
+
+def test_a_task_that_kills_its_process_costs_only_itself():
+    def work(n):
+        return os._exit(9) if n == 2 else n * n
+
+    outcomes = dict(Processes(2).completed(work, ((str(n), n) for n in range(6))))
+    assert outcomes == {"0": 0, "1": 1, "2": CRASH, "3": 9, "4": 16, "5": 25}
+
+
+def test_processes_share_out_the_threads(monkeypatch):
+    monkeypatch.setenv("CALIBETA_THREADS", "6")
+    tasks = [(name, name) for name in ("CALIBETA_THREADS", "OPENBLAS_NUM_THREADS")]
+    assert {threads for _, threads in Processes(2).completed(os.getenv, tasks)} == {"3"}
+
+
+def test_no_workers_is_refused():
+    with pytest.raises(InputError, match="from 1 to"):
+        list(Threads(0).completed(abs, []))
