@@ -10,6 +10,9 @@ _LOOK_ALIKES = {0x2212: "-", 0x2013: "-", 0xA0: " ", 0x202F: " ", 0x2009: " ", 0
 _EXPONENT = r"(?:[eEdD][+-]?\d+)?"
 _PLAIN = re.compile(rf"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+){_EXPONENT}(?<!,)", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?!\1)[.,]\d+", re.ASCII)
+_THOUSANDS_SPACE = re.compile(
+    r"(?<=\d)[\xa0\u202f\u2009](?=\d{3}(?!\d))"
+)  # a plain space may part two numbers
 _THOUSANDS_OR_DECIMAL = r"[+-]?[1-9]\d{0,2}[.,]\d{3}"
 _MISSING = re.compile(r"|[+-]?nan|n/?a|n/?d|null|none|-+|\?|#[^\W\d][\w/]*[!?]?|#[¡¿].*", re.IGNORECASE)
 _INFINITE = re.compile(r"[+-]?(?:inf|infinity|∞)", re.IGNORECASE)
@@ -24,7 +27,7 @@ def plain_characters(text: str) -> str:
 
 def parse_number(text: str) -> float | None:
     """The value of 1.5, 1,5, 1.5D-3 or 1.234,5, or else None. A lone point or comma is decimal."""
-    word = plain_characters(text).strip()
+    word = (text if text.isascii() else plain_characters(_THOUSANDS_SPACE.sub("", text))).strip()
     if grouped := _GROUPED.fullmatch(word):
         word = word.replace(grouped[1], "")
     return float(word.translate(TO_PYTHON)) if _PLAIN.fullmatch(word) else None

@@ -34,7 +34,7 @@ class Grid(NamedTuple):
 def text_grid(text: str, source: str) -> Grid:
     """Cut at semicolons, tabs, bars, commas or blanks, whichever the text uses."""
     if text.count("\n") > MAX_CELLS:
-        raise _too_many_cells(source)
+        raise too_many_cells(source)
     # Lines that are no part of the table are emptied, so that the others keep their numbers.
     text = re.sub(r"^```.*", "", text, flags=re.M) if "```" in text else text
     if declared := re.match(r'"?sep=([;,|\t])"?(?=\n)', text, re.IGNORECASE):
@@ -42,7 +42,7 @@ def text_grid(text: str, source: str) -> Grid:
     else:
         separator = _separator(text, source)
     if separator != BLANKS and text.count(separator) > MAX_CELLS:
-        raise _too_many_cells(source)
+        raise too_many_cells(source)
     return _grid(source, separator, _cut(text.split("\n"), separator, source))
 
 
@@ -150,7 +150,7 @@ def _grid(source: str, separator: str, numbered_rows: Iterable[tuple[int, list[s
     for number, cells in numbered_rows:
         total += len(cells) or 1
         if total > MAX_CELLS:
-            raise _too_many_cells(source)
+            raise too_many_cells(source)
         while cells and not cells[-1]:
             cells.pop()
         if len(cells) > MAX_COLUMNS:
@@ -158,10 +158,9 @@ def _grid(source: str, separator: str, numbered_rows: Iterable[tuple[int, list[s
         if cells:
             grid.rows.append(tuple(cells))
             grid.lines.append(number)
-    if len(grid.rows) * max(map(len, grid.rows), default=0) > 10 * MAX_CELLS:  # once padded to a rectangle
-        raise _too_many_cells(source)
     return grid
 
 
-def _too_many_cells(source: str) -> InputError:
+def too_many_cells(source: str) -> InputError:
+    """The refusal of a table beyond MAX_CELLS."""
     return InputError(f"{source} has more cells than the limit of {MAX_CELLS:,}. Split or thin the table.")

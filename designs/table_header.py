@@ -15,7 +15,7 @@ _METADATA_ROWS = 12
 
 _BRACKETED = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|[-%1]|units?|s|sec|seg|ms|hz|g|gal|[ckm]?m|in|ft|[km]?n|kn.?m|[kmg]?pa|t|kg|rad|deg"
+    r"[(\[].*[)\]]|-+|[%1]|units?|s|sec|seg|ms|hz|g|gal|[ckm]?m|in|ft|[km]?n|kn.?m|[kmg]?pa|t|kg|rad|deg"
     r"|years?|yr|años?|(?:1|[ckm]?m|in|ft|kn)/[\w^*/]+",
     re.IGNORECASE,
 )
@@ -122,7 +122,8 @@ def _first_data_row(head: list[tuple[str, ...]], width: int, numeric: list[int])
 
 def _is_units_row(row: tuple[str, ...]) -> bool:
     cells = [cell for cell in row if cell]
-    return all(map(_UNIT.fullmatch, cells)) and not all(map(stands_for_number, cells))
+    is_rule = len(cells) > 1 and not "".join(cells).strip("-")  # a lone dash is a missing value
+    return is_rule or (all(map(_UNIT.fullmatch, cells)) and not all(map(stands_for_number, cells)))
 
 
 def _names(row: tuple[str, ...], width: int, grid: Grid) -> tuple[str, ...]:

@@ -12,9 +12,11 @@ import numpy as np
 from designs.errors import InputError, require_choice, suggestion
 from designs.model import Array
 from designs.numerals import TO_PYTHON, decimal_mark, is_missing, may_group_thousands, parse_number
-from designs.table_cells import BLANKS, Grid, text_grid, workbook_grids
+from designs.table_cells import BLANKS, MAX_CELLS, Grid, text_grid, too_many_cells, workbook_grids
 from designs.table_header import COMMENT_STARTS, count_named, find_layout, name_key, split_unit
 from designs.text import ZIP_SIGNATURE, FilePath, decode, read_bytes
+
+_TOTALS = ("total", "totals", "totales", "grandtotal", "totalgeneral", "sum", "suma")
 
 
 @dataclass(frozen=True)
@@ -76,11 +78,14 @@ class TextTable:
 
     def is_numeric(self, column: str | int) -> bool:
         """Whether half the filled cells or more are numbers. `numbers` then names any that is not."""
-        filled = [cell for cell in self.texts(column)[:1000] if not is_missing(cell)]
+        position = self._position(column)
+        filled = [row[position] for row in self.rows[:1000] if not is_missing(row[position])]
         return bool(filled) and 2 * sum(parse_number(cell) is not None for cell in filled) >= len(filled)
 
     def number(self, text: str) -> float | None:
         """The value of a cell or of a word in the header, or None if it is no finite number."""
+        if fault := self._ambiguity(text):
+            raise InputError(f"{self.source}: {fault}")
         value = parse_number(text)
         return value if value is not None and math.isfinite(value) else None
 
@@ -131,20 +136,22 @@ class TextTable:
 
     def _value(self, row: int, position: int, missing: bool) -> float:
         cell = self.rows[row][position]
-        value = self.number(cell)
-        if value is None:
-            if missing and is_missing(cell):
-                return math.nan
-            fault = f"{cell[:40]!r} is not a finite number" if cell else "the cell is empty"
-            raise InputError(
-                f"{self.place(row, position)}: {fault}. Write a number there, or remove the row."
-            )
-        if may_group_thousands(cell) and cell[-4] != self._decimal_mark:
-            raise InputError(
-                f"{self.place(row, position)}: {cell!r} may mean {value:g} or {1000 * value:.0f}. "
-                "Save the table with one decimal mark, and without thousands separators."
-            )
-        return value
+        if fault := self._ambiguity(cell):
+            raise InputError(f"{self.place(row, position)}: {fault}")
+        if (value := self.number(cell)) is not None:
+            return value
+        if missing and is_missing(cell):
+            return math.nan
+        fault = f"{cell[:40]!r} is not a finite number" if cell else "the cell is empty"
+        raise InputError(f"{self.place(row, position)}: {fault}. Write a number there, or remove the row.")
+
+    def _ambiguity(self, text: str) -> str | None:
+        if not may_group_thousands(text) or text[-4] == self._decimal_mark:
+            return None
+        return (
+            f"{text!r} may mean {parse_number(text):g} or {text[:-4]}{text[-3:]}. "
+            "Save the table with one decimal mark, and without thousands separators."
+        )
 
 
 def read_table(path: FilePath, *, sheet: str | None = None, columns: Sequence[str] = ()) -> TextTable:
@@ -197,7 +204,13 @@ def _table(grid: Grid, columns: Sequence[str]) -> TextTable:
     kept = [i for i in range(start, len(grid.rows)) if grid.rows[i][0][:2] not in COMMENT_STARTS]
     if not kept:
         raise InputError(f"{grid.source} has no rows of data below its header.")
+    if len(kept) > 2 and any(name_key(cell).rstrip(":") in _TOTALS for cell in grid.rows[kept[-1]][:2]):
+        raise InputError(
+            f"{grid.source}, line {grid.lines[kept[-1]]}: a row of totals is not data. Remove it."
+        )
     width = max(len(names), *(len(grid.rows[i]) for i in kept))
+    if len(kept) * width > MAX_CELLS:  # short rows are about to be padded
+        raise too_many_cells(grid.source)
     if names and width > len(names) and grid.separator in (",", BLANKS):
         wide = next(i for i in kept if len(grid.rows[i]) > len(names))
         raise InputError(

@@ -33,6 +33,8 @@ FORMS = {
     "empty rows": CLEAN.replace("\n", "\n  \n") + ",,\n# end\n",
     "header spelling": " NAME , Wéight (kN),Period \nA,600,0.25\nB,1200,1.125",
     "units row": "name,weight,period\n,kN,s\nA,600,0.25\nB,1200,1.125\n",
+    "no units": CLEAN.replace("period\n", "period\n-,-,-\n"),
+    "thousands spaces": SPANISH.replace("1200", "1\xa0200"),
     "group names": "site,structure,structure\n" + CLEAN,
     "Fortran": "name,weight,period\nA,6.0D+02,.25d0\nB,1.2E3,+1.125\n",
     "declared separator": "sep=;\n" + SPANISH,
@@ -72,6 +74,7 @@ def test_everyday_forms_give_the_clean_result(form, columns):
         ("period,weight\n0.5\n0.6,1\n0.7,2\n", "line 2.*empty"),
         ("period,weight\n0.5,1\nlost,row\n0.7,2\n0.8,2\n", "line 3.*'row'"),
         ('weight,note\n1,"open\n2,b\n3,c\n', "line 2: a quotation mark"),
+        (CLEAN + "Total,1800,1.375\n", "line 4: a row of totals"),
         ("Weight,WEIGHT\n1,2\n", "both named"),
         ("wieght,period\n1,2\n", "Did you mean 'wieght'"),
         ("1.5,2\n3,4\n", "no header"),
@@ -84,6 +87,11 @@ def test_everyday_forms_give_the_clean_result(form, columns):
 def test_faults_and_ambiguities_are_named(text, cause):
     with pytest.raises(InputError, match=cause):
         table(text).numbers("weight")
+
+
+def test_a_single_cell_is_held_to_the_decimal_mark_too():
+    with pytest.raises(InputError, match=r"may mean 1\.2 or 1200"):
+        table("a;b\n1.200;0,5\n").number("1.200")
 
 
 def test_one_column_with_decimal_commas():
@@ -121,6 +129,11 @@ def test_too_many_cells_are_refused(monkeypatch):
     monkeypatch.setattr(table_cells, "MAX_CELLS", 8)
     with pytest.raises(InputError, match="limit of 8"):
         table(CLEAN)
+
+
+def test_one_wide_row_cannot_pad_a_table_past_the_limit():
+    with pytest.raises(InputError, match="more cells than the limit"):
+        table("1;" * 16_000 + "\n" + "1;2\n" * 700)
 
 
 def test_text_never_becomes_a_formula():

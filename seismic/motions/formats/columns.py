@@ -9,8 +9,17 @@ from designs.model import Array
 from designs.table_header import name_key, split_unit
 from designs.tables import TextTable, parse_table
 from seismic.motions.formats import headers
-from seismic.motions.formats.samples import Samples, counted, head_lines, number_stream, tidy
+from seismic.motions.formats.samples import (
+    HEADER_LINES,
+    Samples,
+    counted,
+    head_lines,
+    number_stream,
+    tidy,
+    too_long,
+)
 from seismic.motions.formats.time_column import even_step, rises
+from seismic.motions.record import MAX_POINTS
 
 WRAPPED = "wrapped"
 
@@ -29,6 +38,8 @@ def read_text_columns(text: str, source: str, channel: int | str | None) -> Samp
     """The samples of a text in no agency's format."""
     if len(line := text.strip()) > _LONG_LINE and "\n" not in line:  # a row vector, too wide for a table
         return Samples(number_stream(line, source, 1), None, None)
+    if text.count("\n") - text.count("\n\n") > MAX_POINTS + HEADER_LINES:
+        raise too_long(source)
     return read_columns(tidy(text).encode(), source, channel)
 
 

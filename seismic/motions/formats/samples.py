@@ -57,7 +57,7 @@ def number_stream(body: str, source: str, first_line: int) -> Array:
     text = text if has_decimal_commas else text.replace(",", " ")
     words = text.translate(TO_PYTHON).split(maxsplit=2 * MAX_POINTS)
     if len(words) > 2 * MAX_POINTS:  # twice, since times may stand between the samples
-        raise InputError(f"{source} has more points than the limit of {MAX_POINTS:,}. Trim the record.")
+        raise too_long(source)
     try:
         values = np.array(words, dtype=float)
         if "_" not in text and np.isfinite(values).all():
@@ -71,6 +71,11 @@ def number_stream(body: str, source: str, first_line: int) -> Array:
         if (value := parse_number(word)) is None or not math.isfinite(value)
     )
     raise InputError(f"{source}, {next(faults, 'a value')} is not a finite number. Mend it.")
+
+
+def too_long(source: str) -> InputError:
+    """The refusal of a file beyond MAX_POINTS, before it is taken apart."""
+    return InputError(f"{source} has more points than the limit of {MAX_POINTS:,}. Trim the record.")
 
 
 def counted(values: Array, promised: float, source: str) -> tuple[Array, tuple[Message, ...]]:
