@@ -1,0 +1,1 @@
+"""The calibration of the strong-column ratio over a set of frames."""

@@ -1,0 +1,1 @@
+"""The pushover of one frame, and its fragility."""

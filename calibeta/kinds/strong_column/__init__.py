@@ -1,0 +1,1 @@
+"""How the strong-column ratio changes a frame's mechanisms and fragility."""

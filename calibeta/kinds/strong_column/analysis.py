@@ -1,0 +1,73 @@
+"""Each case of a strong-column study."""
+
+from collections.abc import Iterator
+
+from calibeta.context import RunContext
+from calibeta.kinds.strong_column.result import Case, StrongColumnResult
+from calibeta.kinds.strong_column.study import StrongColumnStudy
+from designs.messages import Message
+from seismic.structures.frames.pushover import pushover
+from seismic.structures.frames.strength_ratios import strength_ratios
+from seismic.structures.frames.uncertain import mechanism_shares
+
+
+def analyse(study: StrongColumnStudy, context: RunContext) -> StrongColumnResult:
+    variables, rule = study.random_variables(), study.rule.build()
+    given = study.uncertain(study.model, study.nominal_values(), "model")
+    pushover(given.sampled(**study.means()))  # a frame that fails under gravity says so before all else
+    designs = [(None, given), *((omega, given.adjusted(omega, rule)) for omega in sorted(study.omega))]
+    cases = []
+    for done, (omega, design) in enumerate(designs):
+        context.progress("cases", done, len(designs))
+        ratios = strength_ratios(design.nominal)
+        shares = mechanism_shares(
+            design,
+            variables,
+            samples=study.samples,
+            method=study.method,
+            confidence=study.confidence,
+            seed=study.seed,
+        )
+        cases.append(
+            Case(
+                omega=omega,
+                reached=ratios.range(rule.procedure, roof=rule.roof),
+                design=design.nominal,
+                ratios=ratios,
+                pushover=pushover(design.sampled(**study.means())),
+                mechanisms=shares,
+                fragility=study.fragility.analyse(design, variables) if study.fragility else None,
+            )
+        )
+    context.progress("cases", len(designs), len(designs))
+    warnings = dict.fromkeys([*study.variable_warnings(), *_warnings(cases)])
+    return StrongColumnResult(study=study, warnings=tuple(warnings), cases=tuple(cases))
+
+
+def _warnings(cases: list[Case]) -> Iterator[Message]:
+    alike: dict[str, list[tuple[Message, Message]]] = {}
+    for case in cases:
+        if case.omega and case.reached[0] > case.omega + 0.005:
+            yield Message(
+                "The columns already reach ω = {reached:.2f}, so {omega:g} changes nothing. "
+                "Set rule.start_ratio to let steel be taken away.",
+                reached=case.reached[0],
+                omega=case.omega,
+            )
+        if count := case.mechanisms.gravity_failures:
+            yield Message(
+                "{case}: {count} of {total} samples fail under gravity.",
+                case=case.name,
+                count=count,
+                total=case.mechanisms.samples,
+            )
+        yield from case.fragility.warnings if case.fragility else ()
+        for warning in case.pushover.warnings:
+            alike.setdefault(warning.template, []).append((case.name, warning))
+    for (name, warning), *others in alike.values():
+        if others:
+            yield Message(
+                "{case}, and {more} more alike: {warning}", case=name, more=len(others), warning=warning
+            )
+        else:
+            yield Message("{case}: {warning}", case=name, warning=warning)

@@ -1,0 +1,52 @@
+"""The keys of a strong-column study."""
+
+from typing import TYPE_CHECKING, Literal
+
+from pydantic import Field, field_validator
+
+from calibeta.models.frame import FrameTable
+from calibeta.study.frame_analyses import FrameFragilityTable, Omega, RuleStudy, Samples
+
+if TYPE_CHECKING:
+    from calibeta.context import RunContext
+    from calibeta.results import Result
+
+MAX_CASES = 50
+
+
+class StrongColumnStudy(RuleStudy):
+    """One frame as given and adjusted to each ω: the share of each mechanism, and the fragility."""
+
+    kind: Literal["strong-column"] = Field(description="The kind of study.")
+    model: FrameTable = Field(description="The frame, as designed.")
+    omega: list[Omega] = Field(
+        [1.2, 1.5, 2.0], max_length=MAX_CASES, description="The ratios to which the column steel is adjusted."
+    )
+    samples: Samples = Field(1000, description="Pushovers of each case. All cases share one sample.")
+    method: Literal["latin-hypercube", "monte-carlo"] = Field("latin-hypercube", description="The sampling.")
+    fragility: FrameFragilityTable | None = Field(None, description="Add fragility curves.")
+
+    @field_validator("omega")
+    @classmethod
+    def _distinct(cls, omega: list[float]) -> list[float]:
+        if len({f"{value:g}" for value in omega}) < len(omega):
+            raise ValueError("a ratio is listed twice. Keep one.")
+        return omega
+
+    def run(self, context: "RunContext") -> "Result":
+        from calibeta.kinds.strong_column.analysis import analyse
+
+        self.require_names()
+        return analyse(self, context)
+
+    def estimate_seconds(self) -> float:
+        self.require_names()
+        self.random_variables()
+        self.model.frame_at(self.nominal_values())
+        if self.fragility:
+            self.fragility.spectrum.build()
+        cases = len(self.omega) + 1
+        return self.model.estimate_seconds(cases * self.samples) + 0.15 * cases * bool(self.fragility)
+
+
+STUDY = StrongColumnStudy

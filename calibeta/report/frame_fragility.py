@@ -1,0 +1,97 @@
+"""The fragility of frames in tables and plots."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from calibeta.report.blocks import Plot, ResultTable, Section
+from calibeta.report.language import tr
+from seismic.risk.frame_fragility import FrameFragility
+from seismic.units import GRAVITY
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Cases = Mapping[str, FrameFragility]
+
+
+def state_names() -> list[str]:
+    return [tr("Slight"), tr("Moderate"), tr("Severe"), tr("Complete")]
+
+
+def fragility_data(found: FrameFragility, levels: list[float]) -> dict[str, Any]:
+    """For results.json, in g and m."""
+    return {
+        "states": found.fragility.states,
+        "medians": found.fragility.medians / GRAVITY,
+        "dispersions": found.fragility.dispersions,
+        "thresholds": found.thresholds,
+        "capacity_dispersions": found.capacity_dispersions,
+        "demand_dispersions": found.demand_dispersions,
+        "a0": levels,
+        "exceedance": found.fragility.at_least(np.array(levels) * GRAVITY),
+        "direct_exceedance": found.direct_exceedance(levels),
+    }
+
+
+def medians_table(cases: Cases) -> ResultTable:
+    rows = [[name, *found.fragility.medians / GRAVITY] for name, found in cases.items()]
+    columns = [tr("Case"), *(f"{state} (g)" for state in state_names())]
+    return ResultTable(tr("Median A0 of each damage state"), columns, rows, ["", *[".3f"] * 4])
+
+
+def fragility_tables(cases: Cases, levels: list[float]) -> dict[str, ResultTable]:
+    probabilities = [
+        [name, a0, *found.fragility.at_least(a0 * GRAVITY)] for name, found in cases.items() for a0 in levels
+    ]
+    parts = [
+        [name, *row]
+        for name, found in cases.items()
+        for row in zip(
+            state_names(),
+            *(found.thresholds, found.capacity_dispersions, found.demand_dispersions),
+            *([found.added_dispersion] * 4, found.fragility.dispersions),
+            strict=True,
+        )
+    ]
+    named = [tr("Damage state"), tr("Threshold (m)"), tr("β of threshold"), tr("β of demand"), tr("β added")]
+    return {
+        "fragility_medians": medians_table(cases),
+        "fragility_exceedance": ResultTable(
+            tr("Probability of reaching each damage state"),
+            [tr("Case"), "A0 (g)", *state_names()],
+            probabilities,
+            ["", "g", *[".3g"] * 4],
+        ),
+        "fragility_dispersions": ResultTable(
+            tr("Thresholds and dispersions"),
+            [tr("Case"), *named, tr("β in A0")],
+            parts,
+            ["", "", ".4f", *[".3f"] * 4],
+        ),
+    }
+
+
+def fragility_section(cases: Cases, levels: list[float]) -> Section:
+    def draw(figure: "Figure") -> None:
+        panels = figure.subplots(2, 2, sharey=True)
+        for state, (axes, title) in enumerate(zip(panels.flat, state_names(), strict=True)):
+            curves = [found.fragility for found in cases.values()]
+            reach = max(c.medians[state] * np.exp(min(2.5 * c.dispersions[state], 1.2) + 0.1) for c in curves)
+            a0 = np.linspace(0, reach, 300)
+            handles = [axes.plot(a0 / GRAVITY, curve.at_least(a0)[:, state])[0] for curve in curves]
+            axes.set(title=title, xlabel="A0 (g)", xlim=(0, reach / GRAVITY))
+        for axes in panels[:, 0]:
+            axes.set_ylabel(tr("Probability"))
+        if len(cases) > 1:
+            figure.legend(handles, list(cases), loc="outside upper center", ncols=min(len(cases), 5))
+
+    method = tr(
+        "The demand is the target displacement of FEMA 440's coefficient method. The thresholds are 0.5·uy, "
+        "uy, uy + 0.25·(uu − uy) and uu of the idealised capacity curve. Point estimates give the "
+        "dispersions of both."
+    )
+    medians, *others = fragility_tables(cases, levels).values()
+    plot = Plot(tr("Probability of reaching each damage state, against A0."), draw, 4.6)
+    return Section(tr("Fragility"), [method, medians, plot, *others])

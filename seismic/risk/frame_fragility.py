@@ -1,0 +1,165 @@
+"""Fragility curves of a frame from its capacity curve, with dispersions by point estimates (Marinilli)."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import brentq
+from scipy.special import ndtr
+
+from designs.errors import AnalysisError, InputError
+from designs.messages import Message
+from designs.model import Array
+from designs.moments import weighted_moments
+from designs.point_plans import point_plan
+from designs.variables import Variables
+from seismic.motions.design_spectra import DesignSpectrum
+from seismic.risk.fragility import Fragility
+from seismic.structures.frames.frame import Frame
+from seismic.structures.frames.idealisation import IdealisedCurve
+from seismic.structures.frames.pushover import Pushover, pushovers
+from seismic.structures.frames.target_displacement import CoefficientMethod, idealised, target_displacement
+from seismic.structures.frames.uncertain import UncertainFrame
+from seismic.units import GRAVITY
+
+DAMAGE_STATES = ("slight", "moderate", "severe", "complete")
+LEAST_PLAUSIBLE_DISPERSION = 0.25
+MAX_PLAN_POINTS = 256
+
+_A0_RANGE = (1e-5, 1e3)  # g
+_SLOPE_STEP = 0.05  # in ln A0, to either side of a median
+
+
+@dataclass(frozen=True)
+class _Demand:
+    """The target displacements of the curves at the plan's points."""
+
+    curves: list[Pushover]
+    weights: Array
+    spectrum: DesignSpectrum
+    spectrum_a0: float
+    method: CoefficientMethod | None
+
+    def __call__(self, a0: float) -> tuple[float, float]:
+        """Median (m) and dispersion."""
+        scale = a0 / self.spectrum_a0
+        targets = [
+            target_displacement(c, self.spectrum, scale=scale, method=self.method) for c in self.curves
+        ]
+        return _lognormal(np.array([target.displacement for target in targets]), self.weights)
+
+
+@dataclass(frozen=True)
+class FrameFragility:
+    """`fragility` takes A0 in m/s². By damage state, `thresholds` is the median roof displacement (m), and
+    the dispersions are those of the threshold and of the demand at the curve's median."""
+
+    fragility: Fragility
+    thresholds: Array
+    capacity_dispersions: Array
+    demand_dispersions: Array
+    added_dispersion: float
+    warnings: tuple[Message, ...]
+    _demand: _Demand = field(repr=False)
+
+    def direct_exceedance(self, a0: ArrayLike) -> Array:
+        """The paper's eq. 5 at each A0 (g), shape (len(a0), states). The curves of `fragility` touch it at
+        their medians, and equal it wherever the demand is proportional to A0."""
+        median, spread = np.array([self._demand(value) for value in np.atleast_1d(a0)]).T[:, :, None]
+        total = np.sqrt(spread**2 + self.capacity_dispersions**2 + self.added_dispersion**2)
+        return np.asarray(ndtr(np.log(median / self.thresholds) / np.maximum(total, 1e-12)))
+
+
+def damage_thresholds(curve: IdealisedCurve) -> Array:
+    """0.5·uy, uy, uy + 0.25·(uu − uy) and uu (the paper's Cuadro 1)."""
+    first, last = curve.yield_displacement, curve.ultimate_displacement
+    return np.array([0.5 * first, first, first + 0.25 * (last - first), last])
+
+
+def frame_fragility(
+    frame: Frame | UncertainFrame,
+    variables: Variables,
+    spectrum: DesignSpectrum,
+    *,
+    spectrum_a0: float,
+    record_dispersion: float = 0.0,
+    model_dispersion: float = 0.0,
+    coefficients: CoefficientMethod | None = None,
+    method: str = "rosenblueth",
+) -> FrameFragility:
+    """Curves against A0, for an elastic `spectrum` that belongs to `spectrum_a0` (g) and grows with it.
+
+    Demand and thresholds are lognormal and independent. The two dispersions given are those of
+    ln(displacement), and join the variables' by the root of the sum of squares.
+    """
+    if not 1e-3 <= spectrum_a0 <= 10:
+        raise InputError(f"spectrum_a0 is {spectrum_a0:g}. It is the spectrum's A0 in g, from 0.001 to 10.")
+    if not (0 <= record_dispersion <= 3 and 0 <= model_dispersion <= 3):
+        raise InputError("record_dispersion and model_dispersion must lie from 0 to 3.")
+    plan = point_plan(variables, method)
+    if len(plan.weights) > MAX_PLAN_POINTS:
+        raise InputError(
+            f'The plan has {len(plan.weights)} points; the limit is {MAX_PLAN_POINTS}. Use "hong".'
+        )
+    curves = pushovers(UncertainFrame.of(frame).sampled(**plan.inputs))
+    weights = plan.weights if len(curves) > 1 else np.ones(1)
+    by_point = np.array([damage_thresholds(idealised(curve)) for curve in curves])
+    thresholds, capacity_spreads = np.array([_lognormal(column, weights) for column in by_point.T]).T
+    demand = _Demand(curves, weights, spectrum, spectrum_a0, coefficients)
+
+    medians = np.array([_median_a0(demand, threshold) for threshold in thresholds])
+    demand_spreads = np.array([demand(a0)[1] for a0 in medians])
+    added = math.hypot(record_dispersion, model_dispersion)
+    total = np.sqrt(demand_spreads**2 + capacity_spreads**2 + added**2)
+    step = math.exp(_SLOPE_STEP)
+    slopes = np.log([demand(a0 * step)[0] / demand(a0 / step)[0] for a0 in medians]) / (2 * _SLOPE_STEP)
+    if np.any(slopes <= 0):
+        raise AnalysisError(
+            "The target displacement falls as A0 grows, where the effective period crosses a step of the "
+            "spectrum or of the coefficients. No lognormal curve fits there."
+        )
+    warnings = [*plan.warnings, *spectrum.warnings]
+    if total.min() < LEAST_PLAUSIBLE_DISPERSION:
+        warnings.append(
+            Message(
+                "The total dispersion of a fragility curve is below {least}, which is implausibly small: its "
+                "tails mean nothing. Add record_dispersion and model_dispersion.",
+                least=LEAST_PLAUSIBLE_DISPERSION,
+            )
+        )
+    if any(
+        curve.ending == "max-drift" and idealised(curve).ultimate_shear == curve.base_shear[-1]
+        for curve in curves
+    ):
+        warnings.append(
+            Message(
+                "A capacity curve ends at max_drift and not by failure, so that setting fixes complete "
+                "damage."
+            )
+        )
+    fragility = Fragility(medians * GRAVITY, total / slopes, states=DAMAGE_STATES)
+    return FrameFragility(
+        fragility, thresholds, capacity_spreads, demand_spreads, added, tuple(warnings), demand
+    )
+
+
+def _lognormal(values: Array, weights: Array) -> tuple[float, float]:
+    """The median and dispersion of the lognormal law with these points' mean and variance."""
+    mean, variance, _ = weighted_moments(values, weights)
+    if mean <= 0 or variance < -1e-12 * mean**2:
+        raise AnalysisError(
+            'Negative weights of the point estimates give a negative variance. Try "rosenblueth".'
+        )
+    spread = math.log1p(max(variance, 0.0) / mean**2)
+    return mean * math.exp(-spread / 2), math.sqrt(spread)
+
+
+def _median_a0(demand: _Demand, threshold: float) -> float:
+    def excess(logarithm: float) -> float:
+        return math.log(demand(math.exp(logarithm))[0] / threshold)
+
+    low, high = np.log(_A0_RANGE)
+    if not excess(low) < 0 < excess(high):
+        raise AnalysisError("No A0 brings the demand to a damage threshold. Check the units of the masses.")
+    return math.exp(brentq(excess, low, high, xtol=1e-7))

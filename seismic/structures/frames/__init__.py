@@ -1,0 +1,1 @@
+"""Plane frames with plastic hinges at the ends of their members."""

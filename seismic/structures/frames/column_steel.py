@@ -1,0 +1,110 @@
+"""Add steel to a frame's columns until they are ω times as strong as its beams."""
+
+import math
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from designs.errors import AnalysisError, InputError, require_choice
+from designs.model import Array
+from seismic.structures.concrete.section import ConcreteSection
+from seismic.structures.frames.frame import Frame
+from seismic.structures.frames.strength_ratios import PROCEDURES, checked_floors, strength_of, strength_ratios
+
+MAX_OMEGA = 20.0
+_RATIO_STEP = 1e-6  # steel ratios are rounded up to this, so that mirrored columns come out alike
+
+
+class SteelLimit(AnalysisError):
+    """The columns would need more steel than is allowed."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ColumnRule:
+    """How a code asks for strong columns: by "joint" or by "level", at the `roof` too or not.
+
+    Steel is only added to the columns as given, up to `max_ratio` of the gross area. With `start_ratio`,
+    every column starts from that ratio in place of its own, so that steel may also be taken away.
+    """
+
+    procedure: str = "joint"
+    roof: bool = True
+    start_ratio: float | None = None
+    max_ratio: float = 0.08
+
+    def __post_init__(self) -> None:
+        require_choice(self.procedure, PROCEDURES, "procedure")
+        if not 1e-4 <= (1e-4 if self.start_ratio is None else self.start_ratio) < self.max_ratio <= 0.25:
+            raise InputError("Steel ratios must obey 0.0001 ≤ start_ratio < max_ratio ≤ 0.25 (0.01 is 1%).")
+
+
+def adjust_columns(frame: Frame, omega: float, *, rule: ColumnRule | None = None) -> Frame:
+    """The frame with the column steel that `omega` calls for, in both directions of sway.
+
+    From the roof down, each joint (or level) that falls short has its lighter column raised first, and
+    then both together. All layers of a column grow in proportion.
+    """
+    return with_column_steel(frame, steel_factors(frame, omega, rule or ColumnRule()))
+
+
+def column_sections(frame: Frame) -> list[ConcreteSection]:
+    """The columns, storey by storey from the left."""
+    columns = frame.members()[: len(frame.storeys) * (len(frame.bays) + 1)]
+    sections = [column for column in columns if isinstance(column, ConcreteSection)]
+    if len(sections) < len(columns):
+        raise InputError("To have their steel adjusted, all columns must be given as concrete sections.")
+    return sections
+
+
+def steel_ratios(frame: Frame) -> Array:
+    """The columns' steel over their gross area, shape (storeys, lines). NaN for those that are no section."""
+    ratios = [m.steel_ratio[0] if isinstance(m, ConcreteSection) else math.nan for m in frame.members()]
+    return np.reshape(ratios[: len(frame.storeys) * (len(frame.bays) + 1)], (len(frame.storeys), -1))
+
+
+def with_column_steel(frame: Frame, factors: Array) -> Frame:
+    """The frame with each column's steel times its factor, of shape (storeys, lines)."""
+    pairs = list(zip(column_sections(frame), factors.ravel().tolist(), strict=True))
+    scaled = {pair: pair[0].with_steel_times(pair[1]) for pair in dict.fromkeys(pairs)}
+    return frame.with_members([*(scaled[pair] for pair in pairs), *frame.members()[len(pairs) :]])
+
+
+def steel_factors(frame: Frame, omega: float, rule: ColumnRule) -> Array:
+    """The factor on each column's steel, shape (storeys, lines)."""
+    from scipy.optimize import brentq
+
+    if not 0 < omega <= MAX_OMEGA:
+        raise InputError(f"omega is {omega:g}. It must lie above 0 and up to {MAX_OMEGA:g}.")
+    sums, sections, given = strength_ratios(frame), column_sections(frame), steel_ratios(frame)
+    storeys, lines = given.shape
+    ratios = given.copy() if rule.start_ratio is None else np.full_like(given, rule.start_ratio)
+
+    @cache
+    def strength(storey: int, line: int, ratio: float) -> Array:
+        section = sections[storey * lines + line].with_steel_times(ratio / given[storey, line])
+        return strength_of(section, sums.axial_forces[storey, line])
+
+    def surplus(least: float, floor: int, group: range) -> float:
+        columns = np.zeros(2)
+        for line in group:
+            columns += strength(floor, line, max(ratios[floor, line], least))
+            if floor + 1 < storeys:
+                columns += strength(floor + 1, line, max(ratios[floor + 1, line], least))[::-1]
+        return float((columns / sums.beams[floor, group].sum(axis=0)).min() - omega)
+
+    groups = [range(line, line + 1) for line in range(lines)] if rule.procedure == "joint" else [range(lines)]
+    for floor in reversed(range(checked_floors(storeys, rule.roof))):
+        for group in groups:
+            block = ratios[floor : floor + 2, group.start : group.stop]
+            if surplus(block.min(), floor, group) >= 0:
+                continue
+            if (short := surplus(rule.max_ratio, floor, group)) < 0:
+                place = f"floor {floor + 1}" + (f", line {group.stop}" if len(group) == 1 else "")
+                raise SteelLimit(
+                    f"ω = {omega:g} is out of reach at {place}: a steel ratio of {rule.max_ratio:g} gives "
+                    f"{omega + short:.2f}. Enlarge those columns, or raise max_ratio."
+                )
+            least = brentq(surplus, block.min(), rule.max_ratio, (floor, group), xtol=_RATIO_STEP / 100)
+            np.maximum(block, math.ceil(least / _RATIO_STEP + 0.02) * _RATIO_STEP, out=block)
+    return np.asarray(ratios / given)
