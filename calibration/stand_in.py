@@ -9,15 +9,22 @@ from numpy.typing import NDArray
 
 from calibration.form_assessor import FormAssessor, Surveyed
 from calibration.load_cases import LoadCases
+from calibration.margins import Margins
+from calibration.problem import Rows
 from designs.distributions import Distribution, lognormal, normal
 from designs.errors import AnalysisError
-from designs.model import Columns, Model
+from designs.model import Array, Columns, Model
 from designs.variables import Variables
+from limit_states.nearest import Point
 from surrogates.fitted import Surrogate, fit_surrogate
 
 CONFIRMED = 0.02  # the last correction of an index; what remains is far smaller
 CONTENDING = 0.5  # a load case whose index is so much above the lowest is left unconfirmed
 MOST_CORRECTIONS = 6
+MOST_RUNS = 14  # of one search along a direction
+LONGEST_MOVE = 1.5
+
+_MEND = "Raise assessment.surrogate_points, narrow the bounds, or set assessment.surrogate = false."
 
 
 def fit_stand_in(
@@ -58,34 +65,70 @@ def _covering(laws: Sequence[Distribution], reach: float) -> Distribution:
 
 
 def confirm(assessor: FormAssessor, state: int, designs: Columns, model: Model) -> tuple[Surveyed, int]:
-    """Shift the surrogate's g until it equals the model's at the design points. Also counts the runs.
+    """Shift the surrogate's g to zero where the model's is, in the direction of each design point.
 
-    An error in the surrogate's slopes then moves the index only at second order.
+    An error in the surrogate's slopes then moves the index only at second order. Also counts the runs.
     """
-    surveyed, runs = assessor.survey(state, designs), 0
+    surveyed, runs = _survey(assessor, state, designs), 0
     if surveyed.margins.model is None:
         return surveyed, runs
     for _ in range(MOST_CORRECTIONS):
-        margins, before = surveyed.margins, surveyed.indices
-        lowest = before[surveyed.governing][np.unique(margins.situations, return_inverse=True)[1]]
-        problems = np.flatnonzero(before < lowest + CONTENDING)
-        u = np.array([surveyed.surveys[problem].points[0].u for problem in problems])
-        true = replace(margins, model=model, shifts=np.zeros(len(margins)))(u, problems)
-        runs += len(problems)
-        if not np.isfinite(true).all():
-            situation = margins.situations[problems[np.argmin(np.isfinite(true))]] + 1
-            raise AnalysisError(
-                f"The model gives no finite result at the design point of situation {situation}, so the "
-                "surrogate cannot be confirmed there. Make the model return a finite margin at collapse."
-            )
-        assessor.shifts[state, margins.situations[problems], margins.cases[problems]] += true - margins(
-            u, problems
-        )
-        surveyed = assessor.survey(state, designs)
-        gap = float(np.max(np.abs(surveyed.indices[problems] - before[problems])))
+        margins = surveyed.margins
+        lowest = surveyed.indices[surveyed.governing][np.unique(margins.situations, return_inverse=True)[1]]
+        problems = np.flatnonzero(surveyed.indices < lowest + CONTENDING)
+        points = [surveyed.surveys[problem].points[0] for problem in problems]
+        true = replace(margins, model=model, shifts=np.zeros(len(margins)))
+        distances, spent = _true_distances(true, problems, points)
+        runs += spent
+        on_surface = distances[:, None] * np.array([point.alpha for point in points])
+        at = (state, margins.situations[problems], margins.cases[problems])
+        assessor.shifts[at] -= margins(on_surface, problems)
+        surveyed = _survey(assessor, state, designs)
+        gap = float(np.max(np.abs(surveyed.indices[problems] - distances)))
         if gap < CONFIRMED and np.isin(surveyed.governing, problems).all():
             return surveyed, runs
     raise AnalysisError(
         f"After {MOST_CORRECTIONS} corrections the surrogate and the model still differ by {gap:.2f} in "
-        f"the index of {assessor.names[state]!r}. Raise assessment.surrogate_points, or narrow the bounds."
+        f"the index of {assessor.names[state]!r}. {_MEND}"
+    )
+
+
+def _survey(assessor: FormAssessor, state: int, designs: Columns) -> Surveyed:
+    try:
+        return assessor.survey(state, designs)
+    except AnalysisError as error:
+        raise AnalysisError(f"{error} That was on the surrogate, which may be at fault. {_MEND}") from None
+
+
+def _true_distances(true: Margins, problems: Rows, points: Sequence[Point]) -> tuple[Array, int]:
+    """Where the model's g is zero along each point's direction, and the runs that took.
+
+    Secant steps, the first with the surrogate's slope; bisection where they would leave the bracket.
+    """
+    alpha, distance = np.array([p.alpha for p in points]), np.array([p.beta for p in points])
+    slope = np.array([point.slope for point in points])
+    safe, failing = np.full(len(points), -np.inf), np.full(len(points), np.inf)
+    last_distance, last_value = np.full((2, len(points)), np.nan)
+    i, runs = np.arange(len(points)), 0
+    for _ in range(MOST_RUNS):
+        here, value = distance[i], true(distance[i, None] * alpha[i], problems[i])
+        runs += len(i)
+        if np.isnan(value).any():
+            i = i[np.isnan(value)]
+            break
+        safe[i], failing[i] = np.where(value >= 0, here, safe[i]), np.where(value < 0, here, failing[i])
+        with np.errstate(all="ignore"):
+            secant = (last_value[i] - value) / (here - last_distance[i])
+            slope[i] = np.where(np.isfinite(secant) & (secant > 0), secant, slope[i])
+            move = np.where(np.isnan(slope[i]), 0.1 * np.sign(value), value / slope[i])
+            onward = here + np.clip(move, -LONGEST_MOVE, LONGEST_MOVE)
+            distance[i] = np.where(
+                (safe[i] <= onward) & (onward <= failing[i]), onward, (safe[i] + failing[i]) / 2
+            )
+        last_distance[i], last_value[i] = here, value
+        if not len(i := i[np.abs(distance[i] - here) > CONFIRMED]):
+            return distance, runs
+    raise AnalysisError(
+        f"In situation {true.situations[problems[i[0]]] + 1} the model is undefined, or has no limit, near "
+        f"the surrogate's design point. {_MEND}"
     )

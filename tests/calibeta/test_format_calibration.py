@@ -8,6 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import calibeta as cb
+from calibration.form_assessor import FormAssessor
+from calibration.load_cases import gather_cases
+from calibration.stand_in import confirm
+from limit_states.expressions import Expression
 
 
 def normal(mean, std, **more):
@@ -152,6 +156,16 @@ def test_surrogate_is_confirmed_on_the_model():
     assert found.model_evaluations < 60
 
 
+def test_a_surrogate_with_the_wrong_slope_is_corrected_all_the_same():
+    cases = gather_cases([{"": cb.Variables(S=cb.normal(mean=0, std=1))}])
+    formulas, applies = {"g": Expression("z - demand")}, np.ones((1, 1), dtype=bool)
+    assessor = FormAssessor(formulas, cases, {}, applies, model=lambda S: {"demand": S})
+    surveyed, runs = confirm(
+        assessor, 0, {"z": np.array([4.0])}, lambda S: {"demand": np.where(S > 3.5, np.inf, 4 * S - 6)}
+    )
+    assert (surveyed.indices[0], runs < 8) == (pytest.approx(2.5, abs=0.01), True)
+
+
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
@@ -189,6 +203,7 @@ def test_what_may_be_a_slip_is_said(changes, words):
         ({"situations": {"a": 1, "S.cov": -1}}, "situation 1, variables.S"),
         ({"situations": {"a": 1, "S.cv": 1}}, "Did you mean 'S.cov'"),
         ({"situations": {"a": list(range(200)), "b": list(range(200))}}, "40,000"),
+        ({"situations": {"a": 1, "m": ["steel", "Steel"]}, "variables_by": {"m": {}}}, "spelled both"),
         ({"variables_by": {"a": {"3": {}}}}, "Choose from: 1, 2"),
     ],
 )
