@@ -10,6 +10,7 @@ from designs.errors import InputError
 from designs.laws import Beta, Constant, Gamma, Gumbel, Lognormal, Normal, Uniform, Weibull
 from designs.laws import Distribution as Distribution
 
+MAX_SIZE = 1e100  # of any parameter, so that its square is finite
 MAX_COV = 1e3  # of the laws of positive values
 
 
@@ -188,8 +189,8 @@ def _positive_cov(family: str, mean: float, std: float | None, cov: float | None
 
 def _require_finite(**numbers: float) -> None:
     for name, number in numbers.items():
-        if not math.isfinite(number):
-            raise InputError(f"{name} must be a finite number; it is {number}.")
+        if not abs(number) <= MAX_SIZE:
+            raise InputError(f"{name} must be a finite number, at most {MAX_SIZE:g} in size; it is {number}.")
 
 
 def _require_order(lower: float, upper: float) -> None:

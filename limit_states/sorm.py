@@ -44,7 +44,7 @@ def sorm(
     problem = Problem(limit_state, variables)
     survey, warnings = solve(problem, search=search, step=step)
     points = survey.points
-    curvatures = [_curvatures(problem, point, np.sqrt(step)) for point in points]
+    curvatures = [_curvatures(problem, point, max(np.sqrt(step), 30 * step)) for point in points]
     first_order = failure_probability([abs(point.beta) for point in points])
     corrections = [np.prod(1 + p.beta * kappa) ** -0.5 for p, kappa in zip(points, curvatures, strict=True)]
     rarer = float(first_order @ corrections)

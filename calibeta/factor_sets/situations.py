@@ -1,6 +1,7 @@
 """Design situations as a list, a grid or a file."""
 
 import math
+import unicodedata
 from itertools import product
 from typing import Annotated, Any
 
@@ -71,10 +72,25 @@ def build_situations(table: SituationsTable, *, known: tuple[str, ...] = ()) -> 
     if not columns:
         raise InputError("situations: none is given. List some, or give each parameter's values.")
     parameters = {name: _column(name, values) for name, values in columns.items()}
+    for name in parameters.keys() & known:
+        _require_one_spelling(name, columns[name])
     shares = parameters.pop("share", np.ones(len(next(iter(columns.values())))))
     if shares.dtype.kind != "f" or np.any(shares < 0) or not shares.sum() > 0:
         raise InputError("situations.share: shares must be numbers of zero or more, and not all zero.")
     return Situations(parameters, shares / shares.sum())
+
+
+def _require_one_spelling(name: str, values: list[Any]) -> None:
+    """A formula that asks for 'steel' would take 'Steel', or a blank, for some other material."""
+    spellings: dict[str, str] = {}
+    for position, word in enumerate(values, 1):
+        if not isinstance(word, str):
+            return
+        if not word.strip():
+            raise InputError(f"situations: {name} is blank in situation {position}. Fill it in.")
+        first = spellings.setdefault(unicodedata.normalize("NFKC", word).casefold().strip(" ."), word)
+        if first != word:
+            raise InputError(f"situations: {name} is spelled both {first!r} and {word!r}. Keep to one.")
 
 
 def _require_few(count: int) -> None:

@@ -66,6 +66,7 @@ def test_newer_scipy_interface():
         (lambda: cb.normal(mean=1, std=1, cov=1), "not both"),
         (lambda: cb.normal(mean=0, cov=0.1), "mean is zero"),
         (lambda: cb.normal(mean=math.nan, std=1), "finite"),
+        (lambda: cb.gumbel(mean=1, std=1e300), "in size"),
         (lambda: cb.gumbel(mean=1, std=-1), "negative"),
         (lambda: cb.lognormal(mean=-1, cov=0.1), "positive values"),
         (lambda: cb.uniform(lower=2, upper=1), "below upper"),
