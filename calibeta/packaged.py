@@ -20,10 +20,17 @@ def init(name: str, *, folder: str | os.PathLike[str] = ".") -> Path:
     """Write the example NAME.toml, and any file that it reads, into `folder`. Returns its path."""
     name = name.removesuffix(".toml")
     require_choice(name, examples(), "example")
-    sources = [_FOLDER / f"{name}.toml", *filter(Path.is_file, (_FOLDER / name).glob("*"))]
-    contents = {Path(folder, source.name): source.read_bytes() for source in sources}
+    contents = {Path(folder, source.name): source.read_bytes() for source in _sources(name)}
     for path, content in contents.items():
         if path.exists() and path.read_bytes() != content:
             raise InputError(f"{path} exists and differs from the example. Rename it, or use another folder.")
     write_atomically(contents)
     return Path(folder, f"{name}.toml")
+
+
+def _sources(name: str) -> list[Path]:
+    """A sweep brings the example that it sweeps."""
+    study = _FOLDER / f"{name}.toml"
+    swept = tomllib.loads(study.read_text(encoding="utf-8")).get("study")
+    own = [study, *filter(Path.is_file, (_FOLDER / name).glob("*"))]
+    return own + (_sources(Path(swept).stem) if swept else [])

@@ -67,10 +67,15 @@ def command_model(
 
 
 def table_model(
-    results: FilePath, *, outputs: Sequence[str], inputs: Sequence[str] = (), plan: FilePath = "plan.csv"
+    results: FilePath,
+    *,
+    outputs: Sequence[str],
+    inputs: Sequence[str] = (),
+    plan: FilePath = "plan.csv",
+    sheet: str | None = None,
 ) -> Model:
     """A solver that runs elsewhere. Rows that `results` lacks are written to `plan`, and the call fails."""
-    return OfflineModel(Path(results), outputs, plan=Path(plan), inputs=inputs)
+    return OfflineModel(Path(results), outputs, plan=Path(plan), inputs=inputs, sheet=sheet)
 
 
 def _as_model(solver: Solver, store: FilePath | None, workers: int | None, scheduler: str | None) -> Model:

@@ -5,9 +5,11 @@ import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import CancelledError
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from itertools import islice
+from queue import Empty, SimpleQueue
 from typing import Any, Self
+from uuid import uuid4
 
 from designs.errors import CalibetaError, InputError
 from designs.executors import CRASH, THREAD_SETTINGS, Completions
@@ -58,26 +60,35 @@ class Cluster:
             self._client.close(timeout=CONNECT_SECONDS)
 
     def completed(self, function: Callable[[Any], Any], tasks: Iterable[tuple[str, Any]]) -> Completions:
-        from distributed import wait
-
         waiting, threads, counted = iter(tasks), 1, -POLL_SECONDS
         running: dict[Any, str] = {}
+        ended: SimpleQueue[Any] = SimpleQueue()
         try:
             while True:
                 if running and time.monotonic() - counted >= POLL_SECONDS:
                     threads, counted = self._thread_count(), time.monotonic()
                 for label, task in islice(waiting, max(0, 2 * threads - len(running))):
-                    future = self._client.submit(_on_worker, package_version(), function, task, pure=False)
+                    future = self._submit(function, task)
                     running[future] = label
+                    future.add_done_callback(ended.put)
                 if not running:
                     return
-                with suppress(TimeoutError, CancelledError):
-                    wait(list(running), timeout=POLL_SECONDS, return_when="FIRST_COMPLETED")
-                for future in [future for future in running if future.done()]:
-                    yield running.pop(future), self._outcome(future)
+                try:
+                    future = ended.get(timeout=POLL_SECONDS)
+                except Empty:
+                    continue
+                yield running.pop(future), self._outcome(future)
         finally:
             for future in running:
                 future.release()
+
+    def _submit(self, function: Callable[[Any], Any], task: Any) -> Any:
+        if self._client.status != "running":
+            raise self._lost()
+        # As one object: Dask would search every list of the arguments for tasks of its own.
+        return self._client.submit(
+            partial(_on_worker, package_version(), function, task), key=f"calibeta-{uuid4().hex}"
+        )
 
     def _thread_count(self) -> int:
         """The threads of all workers. Waits a while for the first, which may still be starting."""

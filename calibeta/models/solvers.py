@@ -171,6 +171,7 @@ class ResultsTable(UserTable):
 
     type: Literal["table"] = Field(description="Results computed elsewhere, for a plan that the run writes.")
     results: StudyPath = Field(description="The table of results (CSV or xlsx). It need not exist yet.")
+    sheet: str | None = Field(None, description="The sheet, if the file is a workbook with several.")
     outputs: list[str] = Field(min_length=1, description="The columns that hold results.")
     inputs: list[str] = Field([], description="The variables that the solver takes. By default all.")
 
@@ -178,7 +179,7 @@ class ResultsTable(UserTable):
         from designs.solvers.offline import OfflineModel
 
         plan = context.out / PLAN_FILE if context.out else None
-        return OfflineModel(self.results, self.outputs, plan=plan, inputs=self.inputs)
+        return OfflineModel(self.results, self.outputs, plan=plan, inputs=self.inputs, sheet=self.sheet)
 
     def require_inputs(self, known: Collection[str]) -> None:
         accepted_inputs(self.build(RunContext(), seed=0), list(known))

@@ -29,11 +29,17 @@ class OfflineModel:
     """
 
     def __init__(
-        self, results: Path, outputs: Sequence[str], *, plan: Path | None, inputs: Sequence[str] = ()
+        self,
+        results: Path,
+        outputs: Sequence[str],
+        *,
+        plan: Path | None,
+        inputs: Sequence[str] = (),
+        sheet: str | None = None,
     ):
         if not outputs or isinstance(outputs, str) or isinstance(inputs, str):
             raise InputError('List the names of the outputs and of the inputs, as in ["drift"].')
-        self._results, self._outputs, self._plan = results, list(outputs), plan
+        self._results, self._sheet, self._outputs, self._plan = results, sheet, list(outputs), plan
         try:
             named = [Parameter(name, Parameter.KEYWORD_ONLY) for name in dict.fromkeys(inputs)]
         except ValueError as error:
@@ -69,7 +75,7 @@ class OfflineModel:
         raise FailedEvaluations(message, outputs, {row: f"{labels[row]}: {r}" for row, r in reasons.items()})
 
     def _look_up(self, batch: Columns, labels: list[str], values: Array, reasons: dict[int, str]) -> None:
-        table = read_table(self._results, columns=tuple(self._outputs))
+        table = read_table(self._results, sheet=self._sheet, columns=tuple(self._outputs))
         found = np.column_stack([_numbers(table, name) for name in self._outputs])
         for row, lines in enumerate(_matches(table, batch, labels)):
             good = [line for line in lines if not np.isnan(found[line]).any()]

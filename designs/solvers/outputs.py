@@ -6,12 +6,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from designs.errors import InputError
+from designs.numerals import parse_number
 from designs.tables import read_table
 from designs.text import read_text
 
 MAX_OUTPUT_BYTES = 20_000_000
 
-_NUMBER = re.compile(r"[-+]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:[ed][-+]?\d+)?|inf(?:inity)?|nan)", re.IGNORECASE)
+_NOT_FINITE = re.compile(r"[-+]?(?:inf(?:inity)?|nan)", re.IGNORECASE | re.ASCII)
 
 
 def read_outputs(path: Path, names: Sequence[str]) -> dict[str, float]:
@@ -27,12 +28,13 @@ def read_outputs(path: Path, names: Sequence[str]) -> dict[str, float]:
     if all(labelled.values()):
         return {name: _only(name, words) for name, words in labelled.items()}
     words = re.split(r"[\s;]+|,\s+" if len(names) == 1 else r"[\s;,]+", text)
-    if all(_NUMBER.fullmatch(word) for word in words):
+    numbers = [number for word in words if (number := _number(word)) is not None]
+    if len(numbers) == len(words):
         if len(words) != len(names):
             raise InputError(f"it holds {len(words)} numbers for {len(names)} outputs. Write one for each.")
         if re.search(r"\d,\d", text) and re.search(r"[\s;]", text):
             raise InputError("it seems to have decimal commas. Write decimal points.")
-        return dict(zip(names, map(_number, words), strict=True))
+        return dict(zip(names, numbers, strict=True))
     try:
         table = read_table(path, columns=tuple(names))
         columns = {name: table.numbers(name) for name in names}
@@ -67,13 +69,16 @@ def _only(name: str, tails: list[str]) -> float:
     values = set()
     for tail in tails:
         word, *rest = tail.split()
-        if not _NUMBER.fullmatch(word) or (rest and re.match(r"[-+.]?\d|[eEdD][-+]?\d", rest[0])):
+        if (value := _number(word)) is None or (rest and re.match(r"[-+.]?\d|[eEdD][-+]?\d", rest[0])):
             raise InputError(f"{name} is {tail[:40]!r}. Write one number, with a decimal point.")
-        values.add(_number(word))
+        values.add(value)
     if len(values) > 1:
         raise InputError(f"it gives {name} {len(values)} different values. Write only the final one.")
     return values.pop()
 
 
-def _number(word: str) -> float:
-    return float(word.lower().replace("d", "e"))
+def _number(word: str) -> float | None:
+    """A lone word cannot show whether its comma marks decimals or thousands."""
+    if _NOT_FINITE.fullmatch(word):
+        return float(word)
+    return None if "," in word else parse_number(word)

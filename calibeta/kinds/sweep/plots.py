@@ -61,12 +61,16 @@ def sobol(effects: Mapping[str, Sequence[Effect]], figure: "Figure") -> None:
 
 
 def against_setting(result: SweepResult, key: str, quantities: Sequence[str], figure: "Figure") -> None:
-    """A panel for each quantity. In a small grid, a line joins the runs that differ only in this key."""
+    """A panel a quantity. A line joins the runs that differ only in this key or, among many, their means."""
     alone = result.study.plan == "one-at-a-time"
-    runs = [run for run in result.runs if key in run.settings or (not run.settings and key in result.base)]
+    finished = (run for run in result.runs if not run.error)
+    runs = [run for run in finished if key in run.settings or (not run.settings and key in result.base)]
+    if not runs:
+        figure.text(0.5, 0.5, tr("Runs that failed"), ha="center")
+        return
     values = [run.settings.get(key, result.base.get(key)) for run in runs]
     numeric = all(type(value) in (int, float) for value in values)
-    names = list(dict.fromkeys(map(shown, values)))
+    names = list(dict.fromkeys(map(shown, [*values[:alone], *(result.study.levels(key) or ()), *values])))
     x = np.array(values if numeric else [names.index(shown(value)) for value in values], dtype=float)
     others = [json.dumps({k: v for k, v in run.settings.items() if k != key}) for run in runs]
     groups = list(dict.fromkeys(others))
@@ -82,6 +86,15 @@ def against_setting(result: SweepResult, key: str, quantities: Sequence[str], fi
             axes.plot(x[rows], y[rows], style, markersize=3.5, label=f" {name}")
         if not joined:
             axes.plot(x, y, ".", markersize=3 if len(x) < 300 else 1.5, alpha=0.6, rasterized=len(x) > 300)
+        if not joined and len(np.unique(x)) <= len(x) / 2:
+            means = [np.ma.masked_invalid(y[x == level]).mean() for level in np.unique(x)]
+            axes.plot(
+                np.unique(x),
+                np.ma.filled(np.ma.hstack(means), np.nan),
+                "-" if numeric else "_",
+                color="C1",
+                markersize=14,
+            )
         if alone and not runs[0].settings:
             axes.plot(x[0], y[0], "o", markersize=8, markerfacecolor="none", color="0.2")
         if not numeric and len(names) <= MOST_TICKS:
@@ -89,7 +102,7 @@ def against_setting(result: SweepResult, key: str, quantities: Sequence[str], fi
                 range(len(names)), [_short(name, 14) for name in names], rotation=30 * (len(names) > 2)
             )
             axes.set_xlim(-0.5, len(names) - 0.5)
-        axes.set_ylabel(fill(label(quantity), 24), size=8)
+        axes.set_title(_folded(label(quantity)), size=8, loc="center", weight="normal")
         axes.ticklabel_format(axis="y", useOffset=False)
     figure.supxlabel(_short(key, 80), size=9)
     if joined and len(groups) > 1:
@@ -109,6 +122,11 @@ def _bar_axes(figure: "Figure", effects: Mapping[str, Sequence[Effect]]) -> list
         axes.set_ylim(len(each) - 0.5, -0.5)
         axes.grid(visible=False, axis="y")
     return column
+
+
+def _folded(name: str) -> str:
+    """On two or three lines at most, broken after a dot or at a space."""
+    return fill(_short(name, 90).replace(".", ". "), 34).replace(". ", ".")
 
 
 def _short(text: str, most: int) -> str:

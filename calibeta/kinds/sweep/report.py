@@ -10,15 +10,16 @@ from calibeta.report.blocks import Plot, ResultTable, Section
 from calibeta.report.language import tr
 from designs.messages import Message
 
-PLOTTED_QUANTITIES = 6
+RANKED_QUANTITIES = 6
+PLOTTED_QUANTITIES = 9
 PLOTTED_KEYS = 10
-TABLE_COLUMNS = 8
+TABLE_COLUMNS = 7
 
 
 def sections(result: SweepResult) -> list[Section]:
     quantities = list(dict.fromkeys(effect.quantity for effect in result.effects))
     plotted = (quantities or result.quantities())[:PLOTTED_QUANTITIES]
-    found = [Section(tr("What moves the results"), _ranking(result, quantities[:PLOTTED_QUANTITIES]))]
+    found = [Section(tr("What moves the results"), _ranking(result, quantities[:RANKED_QUANTITIES]))]
     if plotted:
         keys = list(dict.fromkeys([*(effect.key for effect in result.effects), *result.study.vary]))
         curves = [
@@ -152,7 +153,7 @@ def _run_warnings(result: SweepResult) -> ResultTable:
 
 def _short_runs(result: SweepResult, plotted: list[str]) -> ResultTable:
     keys = list(result.study.vary)
-    apart = result.study.plan != "one-at-a-time" and len(keys) <= TABLE_COLUMNS // 2
+    apart = result.study.plan != "one-at-a-time" and len(keys) <= TABLE_COLUMNS - 3
     quantities = plotted[: TABLE_COLUMNS - (len(keys) if apart else 1)]
     rows = [
         [
@@ -162,9 +163,9 @@ def _short_runs(result: SweepResult, plotted: list[str]) -> ResultTable:
         ]
         for number, run in enumerate(result.runs, 1)
     ]
-    # A zero-width space lets a long key break at its dots.
-    settings = [key.replace(".", ".\u200b") for key in keys] if apart else [tr("Setting")]
-    return ResultTable(tr("The runs"), [tr("Run"), *settings, *map(plots.label, quantities)], rows)
+    columns = [tr("Run"), *(keys if apart else [tr("Setting")]), *map(plots.label, quantities)]
+    # A zero-width space lets a long name break at its dots.
+    return ResultTable(tr("Settings and results"), [name.replace(".", ".\u200b") for name in columns], rows)
 
 
 def _cell(value: Any) -> Any:
