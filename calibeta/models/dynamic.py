@@ -82,7 +82,12 @@ class DynamicTable(FormulaTable):
             for start in range(0, len(columns[0]), size):
                 rows = {name: x[start : start + size] for name, x in zip(given, columns, strict=True)}
                 try:
-                    outputs = self.respond(records, rows, typical)
+                    with np.errstate(over="raise", invalid="raise"):
+                        outputs = self.respond(records, rows, typical)
+                except FloatingPointError:
+                    raise InputError(
+                        "model: its numbers overflow. Check their units, and any scale."
+                    ) from None
                 except InputError as error:
                     raise InputError(f"model: {error}") from None
                 parts.append({name: np.broadcast_to(x, rows["scale"].shape) for name, x in outputs.items()})

@@ -15,7 +15,6 @@ from seismic.motions.record import Record
 from seismic.units import GRAVITY
 
 PERIOD_RANGE = (1e-3, 100.0)  # s
-WEAKEST = 1e-9  # yield force over weight
 
 
 def checked_period(period: ArrayLike) -> Array:
@@ -72,10 +71,6 @@ class OscillatorTable(DynamicTable):
             value_of(self.natural_period, inputs),
             value_of(self.yield_coefficient, inputs, GRAVITY),
         )
-        if strength is not None and not np.all(strength > WEAKEST * GRAVITY):
-            raise InputError(
-                f"yield_coefficient must stay above {WEAKEST:g}. If it is random, make it lognormal."
-            )
         found = Oscillators(
             period=checked_period(period),
             yield_acceleration=np.inf if strength is None else strength,

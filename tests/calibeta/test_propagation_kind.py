@@ -145,10 +145,19 @@ def test_a_pendulum_is_the_storey_of_its_stiffness_and_strength():
     assert pendulum.study.model.period({"k": 8e4}) == pytest.approx(building.at_means["period_1"])
 
 
-@pytest.mark.parametrize("change", [{"period": 8e154}, {"yield_coefficient": 3e-111}])
+@pytest.mark.parametrize(
+    "change",
+    [{"period": 8e154}, {"yield_coefficient": 3e-111}, {"stability": 1e60}],
+)
 def test_an_absurd_oscillator_is_refused(change):
-    with pytest.raises(cb.InputError, match=next(iter(change))):
+    with pytest.raises(cb.InputError, match="units"):
         cb.run(SHAKEN | {"model": {"type": "oscillator", "period": 0.5} | change})
+
+
+def test_an_absurd_scale_is_refused():
+    model = {"type": "oscillator", "period": 0.5, "yield_coefficient": 0.1}
+    with pytest.raises(cb.InputError, match="scale"):
+        cb.run(SHAKEN | {"model": model, "variables": {"scale": 9.5e36}})
 
 
 @pytest.mark.parametrize("name", ["x", "lambda"])
