@@ -49,12 +49,12 @@ def command_cost(*arguments, folder=None, **environment):
     return seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
 
 
-def example_cost(name, *arguments, repeats=3):
+def example_cost(name, *arguments, repeats=3, **environment):
     """Least wall seconds and peak memory (MB) of running a packaged example with its report."""
     with tempfile.TemporaryDirectory() as folder:
         command_cost("init", name, folder=folder)
         runs = (("run", f"{name}.toml", "--out", f"out{i}", *arguments) for i in range(repeats))
-        return min(command_cost(*run, folder=folder) for run in runs)
+        return min(command_cost(*run, folder=folder, **environment) for run in runs)
 
 
 def report(what, figure, unit="", *, at_least=None, at_most=None):

@@ -1,5 +1,6 @@
 """What a committee must know about an optimum: bounds, rivals, and factors that the data cannot separate."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -15,6 +16,7 @@ from designs.model import Array
 _SINGULAR = 1e-4  # of the largest singular value; the differences are good to about 1e-6
 _UNNOTICED_MISS = 0.005
 _LOOSE = 0.15
+_MOST_ALIKE = 4
 
 
 def label(factor: str, place: str) -> str:
@@ -98,6 +100,18 @@ def separability_warnings(
             changes=", ".join(changes),
             miss=_UNNOTICED_MISS,
         )
+
+
+def abridged(form: str, warnings: Sequence[Message]) -> tuple[Message, ...]:
+    """The first few of each sort: a form with many groups can earn the same warning in each."""
+    seen, kept = Counter[str](), []
+    for warning in warnings:
+        seen[warning.template] += 1
+        if seen[warning.template] <= _MOST_ALIKE:
+            kept.append(warning)
+    if left := len(warnings) - len(kept):
+        kept.append(Message("{form}: {count} more warnings like these.", form=form, count=left))
+    return tuple(kept)
 
 
 def _singular(matrix: Array) -> tuple[Array, Array]:

@@ -88,7 +88,7 @@ def propose(
 
     corrections = tuple(max(round_gaps) for round_gaps in zip_longest(*gaps, fillvalue=0.0))
     best = _assemble(form.name, "calibrated", blocks, optima, intervals)
-    proposals = [replace(best, corrections=corrections, warnings=tuple(warnings))]
+    proposals = [replace(best, corrections=corrections, warnings=diagnosis.abridged(form.name, warnings))]
     if round_to:
         rounded = [round_to_step(block, final, x, round_to) for block, x in zip(blocks, optima, strict=True)]
         for block, point in zip(blocks, rounded, strict=True):

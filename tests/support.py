@@ -36,3 +36,7 @@ def reference_motion(motion):
     samples = envelope * (np.sin(angles) @ motion["amplitude"])
     assert np.sum(samples**2) == pytest.approx(motion["checks"]["sum_of_squares"])
     return samples
+
+
+def example(name):
+    return ROOT / "calibeta/examples" / f"{name}.toml"

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 _PANELS_ACROSS = 3
 _MOST_PANELS = 12
+_MOST_FAMILIES = 6
 
 
 def style(result: "CalibrationResult", factor_set: FactorSet) -> dict[str, Any]:
@@ -46,7 +47,8 @@ def panels_height(count: int) -> float:
 
 
 def legend_below(figure: "Figure", handles: list[Any], names: list[str]) -> None:
-    columns = max(1, min(len(names), 110 // (max(map(len, names)) + 8)))
+    fits = sum(len(name) + 9 for name in names) <= 120
+    columns = len(names) if fits else max(1, 110 // (max(map(len, names)) + 8))
     figure.legend(handles, names, loc="outside lower center", ncols=columns)
 
 
@@ -61,32 +63,41 @@ def _abscissa(result: "CalibrationResult") -> tuple[str, Any]:
 def _draw_sets(
     axes: "Axes", result: "CalibrationResult", values: dict[str, Array], errors: dict[str, Array]
 ) -> list[Any]:
-    """A line through the mean at each abscissa, and a mark at each distinct value."""
+    """A mark at each distinct value, and a line through each family of situations."""
     name, parameter = _abscissa(result)
     levels, members = np.unique(parameter, return_inverse=True)
-    positions = levels if levels.dtype.kind != "U" else np.arange(len(levels))
-    if levels.dtype.kind == "U":
+    named = levels.dtype.kind == "U"
+    positions = np.arange(len(levels)) if named else levels
+    if named:
         axes.set_xticks(positions, levels, rotation=30 * (len(levels) > 3))
     axes.set_xlabel(name)
-    handles = []
+    families, handles = [] if named else _families(result, parameter), []
     for key, factor_set in result.factor_sets.items():
         look, known = style(result, factor_set), np.isfinite(values[key])
-        counts = np.bincount(members[known], minlength=len(levels))
-        totals = np.bincount(members[known], values[key][known], len(levels))
+        for family in families:
+            counts = np.bincount(members[known & family], minlength=len(levels))
+            totals = np.bincount(members[known & family], values[key][known & family], len(levels))
+            axes.plot(positions[counts > 0], totals[counts > 0] / counts[counts > 0], **look | {"marker": ""})
         _, first = np.unique(
             np.column_stack([members, values[key].round(3)])[known], axis=0, return_index=True
         )
         x, y = positions[members[known][first]], values[key][known][first]
-        # Where other parameters matter too, a line would join situations that have nothing in common.
-        alone = len(first) == np.count_nonzero(counts) or result.abscissa is not None
-        if alone and levels.dtype.kind != "U":
-            axes.plot(positions[counts > 0], totals[counts > 0] / counts[counts > 0], **look | {"marker": ""})
         handles += axes.plot([], [], **look)
         axes.plot(x, y, **look | {"linestyle": ""}, rasterized=len(x) > 500)
         if key in errors:
             reach = 2 * errors[key][known][first]
             axes.vlines(x, y - reach, y + reach, color=look["color"], linewidth=0.9)
     return handles
+
+
+def _families(result: "CalibrationResult", abscissa: Array) -> list[Any]:
+    """Masks of the situations that differ in the abscissa alone; all as one where the kind chose it."""
+    others = [values for values in result.problem.situations.parameters.values() if values is not abscissa]
+    if result.abscissa or not others:
+        return [np.ones(len(abscissa), bool)]
+    codes = np.column_stack([np.unique(values, return_inverse=True)[1] for values in others])
+    kinds, members = np.unique(codes, axis=0, return_inverse=True)
+    return [members.ravel() == kind for kind in range(len(kinds))] if len(kinds) <= _MOST_FAMILIES else []
 
 
 def factors_plot(result: "CalibrationResult") -> Plot:

@@ -19,7 +19,8 @@ def shared_sections(result: CalibrationResult) -> list[Section]:
     if (rounding := tables.rounding_costs(result)).rows:
         answer.append(rounding)
     closer: list[str | ResultTable | Plot] = [plots.indices_plot(result), tables.misses(result)]
-    if result.problem.free:
+    sets = result.factor_sets.values()
+    if any(one.place for factor_set in sets for one in factor_set.coefficients):
         closer.insert(0, plots.factors_plot(result))
     if result.landscape and len(result.problem.free) > 1:
         with suppress(AnalysisError):  # far corners of the bounds may have no index; the optimum does
@@ -39,12 +40,13 @@ def _verdict(result: CalibrationResult) -> str:
             sentences.append(
                 tr("The set “{name}” misses them by {miss:.2f}.", name=name, miss=factor_set.rms_miss)
             )
-            sentences += [
-                tr(
-                    "It changes the required {entry} by {change:+.0%} on average.",
-                    entry=entry,
-                    change=tables.strength_ratios(result, factor_set, entry)[0] - 1,
-                )
-                for entry in result.strengths[:1]
+            changes = [
+                f"{tables.prose_name(result, entry)} {ratio - 1:+.0%}"
+                for entry in result.strengths
+                if (ratio := tables.strength_ratios(result, factor_set, entry)[0]) > 0
             ]
+            if changes:
+                sentences.append(
+                    tr("On average it changes what is required: {changes}.", changes=", ".join(changes))
+                )
     return " ".join(sentences)

@@ -20,6 +20,11 @@ def heading(result: "CalibrationResult", name: str) -> str:
     return tr(result.labels[name]) if name in result.labels else name
 
 
+def prose_name(result: "CalibrationResult", name: str) -> str:
+    """The same without its unit, for the middle of a sentence."""
+    return heading(result, name).partition(" (")[0].lower() if name in result.labels else name
+
+
 def spread(problem: CalibrationProblem, values: Array) -> tuple[float, float, float]:
     """The mean by shares, the least and the greatest, over the situations that have a value."""
     known = np.isfinite(values)
@@ -50,7 +55,9 @@ def printed_factors(result: "CalibrationResult", *, intervals: bool) -> list[Res
             if one.place:
                 places.setdefault(one.place, dict(everywhere))[one.factor] = one
         title = tr("Factors of {name}", name=factor_set.name)
-        found.append(_factor_table(title, tr("Where"), names, list(places.items()), intervals))
+        known = [name for name in result.labels if all(name in place.split() for place in places)]
+        where = heading(result, known[0]) if known else tr("Where")
+        found.append(_factor_table(title, where, names, list(places.items()), intervals))
     return found
 
 
@@ -114,21 +121,24 @@ def misses(result: "CalibrationResult") -> ResultTable:
 
 
 def overview(result: "CalibrationResult") -> ResultTable:
-    problem = result.problem
-    columns, formats = [tr("Factor set"), tr("Rms miss in β"), tr("Worst miss in β")], ["", ".3f", "+.2f"]
-    for entry in result.strengths[:2]:
-        columns += [tr("Change in {entry}: mean", entry=entry), tr("least"), tr("greatest")]
-        formats += ["+.0%"] * 3
+    problem, entries = result.problem, result.strengths[:3]
+    columns = [tr("Factor set"), tr("Rms miss in β"), tr("Worst miss in β")]
+    columns += [tr("Change in {entry}", entry=prose_name(result, entry)) for entry in entries]
     rows = []
     for name, factor_set in result.factor_sets.items():
-        ratios = [
-            ratio for entry in result.strengths[:2] for ratio in strength_ratios(result, factor_set, entry)
-        ]
         worst = problem.misses(factor_set.beta, problem.situations.rows)[problem.importance > 0].min()
-        rows.append([name, factor_set.rms_miss, worst, *(ratio - 1 for ratio in ratios)])
-    return ResultTable(
-        tr("Distance from the targets, and change against the current code"), columns, rows, formats
-    )
+        changes = (_change(*strength_ratios(result, factor_set, entry)) for entry in entries)
+        rows.append([name, factor_set.rms_miss, worst, *changes])
+    title = tr("Distance from the targets, and change against the current code")
+    return ResultTable(title, columns, rows, ["", ".3f", "+.2f", *[""] * len(entries)])
+
+
+def _change(mean: float, least: float, greatest: float) -> str:
+    if np.isnan(mean):
+        return "–"
+    if greatest - least < 0.005:
+        return f"{mean - 1:+.0%}"
+    return tr("{mean:+.0%} ({least:+.0%} to {most:+.0%})", mean=mean - 1, least=least - 1, most=greatest - 1)
 
 
 def rounding_costs(result: "CalibrationResult") -> ResultTable:

@@ -26,7 +26,7 @@ StudyPath = Annotated[Path, AfterValidator(_beside_study)]
 """A path as the study gives it, relative to the study's folder, made absolute."""
 
 
-def _ascending(pair: tuple[float, float]) -> tuple[float, float]:
+def ascending(pair: tuple[float, float]) -> tuple[float, float]:
     if not pair[0] < pair[1]:
         raise ValueError(
             f"the lower end {pair[0]:g} is not below the upper end {pair[1]:g}. Write [lower, upper]."
@@ -34,7 +34,7 @@ def _ascending(pair: tuple[float, float]) -> tuple[float, float]:
     return pair
 
 
-Interval = Annotated[tuple[float, float], AfterValidator(_ascending)]
+Interval = Annotated[tuple[float, float], AfterValidator(ascending)]
 
 
 class Table(BaseModel):

@@ -114,7 +114,6 @@ class DesignRanges:
     """The least and the greatest of all designs that the optimiser or a compared set can reach."""
 
     strength: tuple[float, float]  # My/(W·H)
-    yield_moment: tuple[float, float]
     curvature_ductility: tuple[float, float]
 
 
@@ -130,5 +129,5 @@ def design_ranges(
             points.append(dict(zip(free, lower + (upper - lower) * np.asarray(unit), strict=True)))
     designs = [code.design(problem.uniform(point), problem.situations.rows) for point in points]
     moments, ductilities = (np.array([design[name] for design in designs]) for name in RESULTS)
-    columns = (moments / (code.weight * code.height), moments, ductilities)
+    columns = (moments / (code.weight * code.height), ductilities)
     return DesignRanges(*((float(column.min()), float(column.max())) for column in columns))

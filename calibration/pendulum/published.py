@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from calibration.pendulum.chain import Analyses, Chain, Planning, Realisation, extremes, spanning
-from calibration.pendulum.code import DesignRanges
 from calibration.pendulum.setting import LimitState, Setting
 from calibration.problem import Rows
 from designs.model import Array, Columns
@@ -17,16 +16,24 @@ from surrogates.quadratic import QuadraticSurface, ReciprocalSurface, ResponseSu
 
 
 class PublishedChain(Chain):
-    def __init__(self, setting: Setting, planning: Planning, ranges: DesignRanges) -> None:
+    def __init__(
+        self,
+        setting: Setting,
+        planning: Planning,
+        *,
+        pga: Array,
+        yield_moment: Array,
+        curvature_ductility: Array,
+    ) -> None:
+        """The keywords are fitted ranges, in m/s² and kN·m. The other ranges are the situations'."""
         self._ends = (
             extremes(setting.weight),
-            np.array(ranges.yield_moment),
-            np.array(ranges.curvature_ductility),
+            yield_moment,
+            curvature_ductility,
             extremes(setting.period),
             extremes(setting.height),
         )
-        # For Mendoza, these are about the paper's 100 to 1200 cm/s², and its 1.75 to 3.25 Hz.
-        self._pgas = setting.site.from_standard(np.array([0.5, 3.0]))
+        self._pgas = pga
         self._frequencies = setting.motions.ground_frequency.from_standard(np.array([-2.0, 2.0]))
         super().__init__(setting, planning, analysis_dimensions=7, index_dimensions=5)
 

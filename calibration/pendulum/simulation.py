@@ -54,12 +54,13 @@ def simulate(
     """`stream` tells independent samples of one seed apart."""
     periods, stabilities, _ = setting.groups
     groups, count, lanes = shape = sample_shape(setting, records)
-    seeds = seeded(setting.seed, stream).integers(2**32, size=2).tolist()
-    frequencies = setting.frequencies(unit_plan("sobol", 1, points=count, seed=seeds[0])[:, 0])
+    rng = seeded(setting.seed, stream)
+    # In random order: a second Sobol sequence would move in step with the first, and bias the sample.
+    frequencies = setting.frequencies((rng.permutation(count) + rng.random(count)) / count)
     # Each run of 16 Sobol points is stratified, so every record meets weak and strong shaking alike.
-    cube = np.clip(unit_plan("sobol", 3, points=count * lanes, seed=seeds[1]), 1e-9, 1 - 1e-9).reshape(
-        count, lanes, 3
-    )
+    cube = np.clip(
+        unit_plan("sobol", 3, points=count * lanes, seed=int(rng.integers(2**32))), 1e-9, 1 - 1e-9
+    ).reshape(count, lanes, 3)
     sample = Sample(
         np.empty(shape, np.float32),
         np.empty(shape, np.float32),

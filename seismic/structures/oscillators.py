@@ -68,7 +68,7 @@ class Oscillators:
     def __post_init__(self) -> None:
         require_choice(self.hysteresis, HYSTERESIS_RULES, "hysteresis")
         for name, valid, demand in (
-            ("period", lambda x: (x > 0) & np.isfinite(x), "above zero"),
+            ("period", lambda x: (x > 0) & (x <= 1000), "above zero, and at most 1000 s"),
             ("yield_acceleration", lambda x: x > 0, "above zero"),
             ("damping", lambda x: (x >= 0) & (x <= 1), "from 0 to 1 (0.05 for 5%)"),
             ("hardening", lambda x: (x >= 0) & (x < 1), "from 0 to below 1"),

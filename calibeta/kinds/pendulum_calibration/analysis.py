@@ -95,13 +95,16 @@ class _Run:
 
         def fit() -> Chain:
             if options.surfaces == "published":
-                return PublishedChain(self.setting, planning, self.ranges)
+                ranges = {name: np.array(ends) for name, ends in options.published_ranges}
+                return PublishedChain(self.setting, planning, **ranges)
             return DimensionlessChain(self.setting, planning, self.ranges, self.reach)
 
         self.context.progress(stage, 0, 1)
         site = [self.study.site, fingerprint(self.setting.site.density)]
         chain = self.context.stage(
-            "surfaces", [self.inputs, site, options.surfaces, planning, self.ranges], fit
+            "surfaces",
+            [self.inputs, site, options.surfaces, options.published_ranges, planning, self.ranges],
+            fit,
         )
         self.context.progress(stage, 1, 1)
         return chain

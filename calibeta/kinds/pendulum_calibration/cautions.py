@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from calibeta.factor_sets.factor_set import FactorSet
-from calibeta.kinds.pendulum_calibration.study import PendulumStudy
+from calibeta.kinds.pendulum_calibration.study import PendulumStudy, SyntheticMotions
 from calibration.pendulum.chain import Chain
 from calibration.pendulum.direct import DirectSimulation
 from calibration.pendulum.setting import Setting
@@ -103,7 +103,7 @@ def about_hazard(
 
 def about_inputs(study: PendulumStudy, setting: Setting) -> Iterator[Message]:
     yield from study.code.spectrum.build().warnings
-    if isinstance(setting.motions, SuiteEnsemble):
+    if isinstance(setting.motions, SuiteEnsemble) and not isinstance(study.motions, SyntheticMotions):
         yield from study.motions.warnings(setting.motions.records)
         if study.site.ground_frequency is not None:
             yield Message(

@@ -26,6 +26,11 @@ _STEPS_A_SECOND = 2e9
 
 def build_code(study: PendulumStudy) -> tuple[CalibrationProblem, PendulumCode]:
     situations = build_situations(study.situations, known=PARAMETERS)
+    for name in situations.parameters:
+        if "." in name:
+            raise InputError(
+                f"situations.{name}: a pendulum's situations have no variables of their own. Remove it."
+            )
     code = PendulumCode(
         situations,
         list(study.factors),
@@ -93,9 +98,8 @@ def estimate_seconds(study: PendulumStudy) -> float:
     analyses = 20 * study.calibrate.plan_records + 2 * groups * records * lanes * study.calibrate.verify
     slowness = 4 if study.structure.unloading_exponent else 1
     optimising = 0.04 * groups * len(study.calibrate.forms)
-    return float(
-        study.motions.estimate_seconds() + slowness * analyses * steps / _STEPS_A_SECOND + optimising
-    )
+    making = 0 if isinstance(study.motions, SyntheticMotions) else study.motions.estimate_seconds()
+    return float(making + slowness * analyses * steps / _STEPS_A_SECOND + optimising)
 
 
 def _pendulum(study: PendulumStudy) -> Pendulum:

@@ -2,12 +2,12 @@
 
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from calibeta.factor_sets.study import CalibrateTable, FactorStudy, TargetTable
-from calibeta.study.base import NonNegative, Positive, Table
+from calibeta.study.base import NonNegative, Positive, Table, ascending
 from calibeta.study.hazard import AccelerationUnit, HazardTable
-from calibeta.study.motions import CloughPenzienMotions, CompatibleMotions, RecordedMotions
+from calibeta.study.motions import CloughPenzienShape, CompatibleMotions, RecordedMotions
 from calibeta.study.spectrum import SpectrumTable
 from calibeta.study.variables import VariableTable
 from designs.errors import InputError
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 # A normal variable with more scatter than this is negative too often to stand for a strength.
 _Cov = Annotated[float, Field(ge=0, le=0.35)]
+_Range = Annotated[tuple[Positive, Positive], AfterValidator(ascending)]
 
 
 class PgaTable(VariableTable):
@@ -115,11 +116,19 @@ class LimitStateTable(TargetTable):
     cov: _Cov = Field(0.10, description="Coefficient of variation of the limit, a normal model error.")
 
 
-class SyntheticMotions(CloughPenzienMotions):
+class SyntheticMotions(CloughPenzienShape):
     """Filtered white noise. The site sets each motion's peak and ground frequency."""
 
     source: Literal["clough-penzien"] = Field("clough-penzien", description="Filtered white noise.")
     dt: Positive = Field(0.005, description="Time step (s).")
+
+
+class PublishedRanges(Table):
+    """The ranges over which the published surfaces are fitted. The defaults are the paper's."""
+
+    pga: _Range = Field((1.0, 12.0), description="Peak ground acceleration (m/s²).")
+    yield_moment: _Range = Field((1000.0, 28_000.0), description="My (kN·m).")
+    curvature_ductility: _Range = Field((5.0, 30.0), description="μφ.")
 
 
 class PendulumCalibrateTable(CalibrateTable):
@@ -140,6 +149,9 @@ class PendulumCalibrateTable(CalibrateTable):
         "central-composite",
         "box-behnken",
     ] = Field("latin-hypercube", description="The experimental plan behind the response and index surfaces.")
+    published_ranges: PublishedRanges = Field(
+        PublishedRanges(), description="For the published surfaces only."
+    )
     plan_points: int = Field(200, ge=40, le=20_000, description="Points of a latin-hypercube or sobol plan.")
     plan_records: int = Field(
         800, ge=100, le=50_000, description="Records spread over the plan, each run at 16 intensities."

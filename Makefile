@@ -1,0 +1,33 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint bench docs clean
+
+demo: .venv/has-run
+	$(BIN)/calibeta run calibeta/examples/mendoza.toml --out out/mendoza
+
+test: .venv/has-dev
+	$(BIN)/pytest -n auto --dist worksteal
+
+lint: .venv/has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/has-bench
+	$(BIN)/python -m benchmarks $(TOPICS)
+
+# The generated pages and the README's plot.
+docs: .venv/has-dev
+	$(BIN)/python -m docs.generate
+
+clean:
+	find . -name __pycache__ -not -path './.venv/*' -prune -exec rm -r {} +
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/has-%: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.$(if $(filter run,$*),,[$*])'
+	touch $@

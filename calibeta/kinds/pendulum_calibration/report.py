@@ -1,0 +1,131 @@
+"""What a pendulum calibration's report adds to the shared sections."""
+
+import numpy as np
+
+from calibeta.factor_sets.factor_set import FactorSet
+from calibeta.kinds.pendulum_calibration import plots
+from calibeta.kinds.pendulum_calibration.result import PendulumResult
+from calibeta.kinds.pendulum_calibration.study import SyntheticMotions
+from calibeta.report.blocks import Plot, ResultTable, Section
+from calibeta.report.language import tr
+from calibration.verification import AGREEMENT
+
+
+def pendulum_sections(result: PendulumResult) -> list[Section]:
+    sets = result.factor_sets.values()
+    shown = next(
+        (factor_set for factor_set in sets if factor_set.role == "calibrated"), result.factor_sets["current"]
+    )
+    surfaces: list[str | ResultTable | Plot] = [
+        plots.response_surfaces(result.chain),
+        result.response_surfaces(),
+        plots.importance(result.chain, shown),
+    ]
+    if result.verified:
+        surfaces = [plots.surface_against_simulation(result), _agreement(result), *surfaces]
+    motions = [plots.motions(result), *plots.hysteresis_loop(result.chain.setting, shown)]
+    return [
+        Section(tr("The surfaces behind the factors"), surfaces),
+        Section(tr("Ground motions and the structure"), motions),
+        Section(tr("The model"), [_equations(result), _limit_states(result), *_assumptions(result)]),
+    ]
+
+
+def _agreement(result: PendulumResult) -> ResultTable:
+    def row(factor_set: FactorSet) -> list[object]:
+        gaps = factor_set.proposal.corrections
+        before = np.abs(factor_set.beta - factor_set.further["beta_surface"]).max()
+        correction = [len(gaps) - 1, gaps[-1]] if gaps else [None, None]
+        return [factor_set.name, before, *correction, factor_set.further["beta_error"].max()]
+
+    columns = [
+        tr("Factor set"),
+        tr("Surface, uncorrected"),
+        tr("Corrections"),
+        tr("Surface, corrected"),
+        tr("Standard error of the simulation"),
+    ]
+    title = tr(
+        "Largest difference in β from direct simulation (corrections stop below {limit:g})", limit=AGREEMENT
+    )
+    return ResultTable(
+        title, columns, list(map(row, result.factor_sets.values())), ["", ".3f", "", ".4f", ".4f"]
+    )
+
+
+def _equations(result: PendulumResult) -> ResultTable:
+    return ResultTable(
+        tr("Design equations (kN, m, s)"), [tr("Quantity"), tr("Equation")], list(result.equations.items())
+    )
+
+
+def _limit_states(result: PendulumResult) -> ResultTable:
+    columns = [
+        tr("Limit state"),
+        tr("Response"),
+        tr("Limit"),
+        tr("Its CoV"),
+        tr("Annual target β"),
+        tr("Weight"),
+    ]
+    states = result.study.limit_states.items()
+    return ResultTable(
+        tr("Limit states"),
+        columns,
+        [[name, s.response, s.limit, s.cov, s.target_beta, s.weight] for name, s in states],
+    )
+
+
+def _assumptions(result: PendulumResult) -> list[str]:
+    study, setting = result.study, result.chain.setting
+    structure = study.structure
+    if isinstance(study.motions, SyntheticMotions):
+        motions = tr(
+            "The motions last {duration:g} s. They have random phases, a Clough-Penzien density with a random "
+            "ground frequency, and an envelope, and each is scaled so that its peak is the event's.",
+            duration=study.motions.duration,
+        )
+    else:
+        motions = tr(
+            "The {count} records are taken as equally likely, and each is scaled so that its peak is the event's, "
+            "however far that is from its own.",
+            count=setting.motions.size,
+        )
+    gravity = tr("P-delta is left out.")
+    if structure.p_delta:
+        gravity = tr("P-delta is included, and an analysis that becomes unstable fails every limit state.")
+    return [
+        tr(
+            "W is the weight, H the height, T the period and Sa the code's spectrum in g. The nominal ductility mu_n "
+            "is {ductility:g}. C = 3·l·(1 − l/2) = {factor:.4f}, where l = {ratio:g} is the plastic hinge's length "
+            "over the height. The stiffness EI follows from T, and the ultimate curvature is "
+            "curvature_ductility·My/EI.",
+            ductility=study.code.nominal_ductility,
+            factor=setting.pendulum.hinge_factor,
+            ratio=structure.plastic_hinge_ratio,
+        ),
+        tr(
+            "Earthquakes are Poisson events, {rate:.3g} a year, and the structure is undamaged before each. An event's "
+            "peak acceleration is X₁·(1 + {cov:g}·X₂), with X₁ from the site and X₂ standard normal.",
+            rate=setting.site.events_per_year,
+            cov=setting.site.model_cov,
+        )
+        + " "
+        + motions,
+        tr(
+            "The pendulum has one degree of freedom, {damping:.0%} viscous damping and the hysteresis rule “{rule}”. "
+            "My, φu and EI are independent normal variables about their design values, with CoVs of "
+            "{cov.yield_moment:g}, {cov.ultimate_curvature:g} and {cov.flexural_stiffness:g}.",
+            damping=structure.damping,
+            rule=structure.hysteresis,
+            cov=structure.cov,
+        )
+        + " "
+        + gravity,
+        tr(
+            "With μd the peak displacement ductility, φmax/φy is μd up to yield and 1 + (μd − 1)/C beyond. The damage "
+            "index is (φmax/φy + {beta:g}·e/C)/(φu/φy), where e is the hysteretic energy over Fy·uy. Standard errors "
+            "and intervals count sampling noise only, not doubt about these assumptions.",
+            beta=structure.park_ang_beta,
+        ),
+    ]

@@ -1,0 +1,61 @@
+"""Every packaged example, from `init` to its files."""
+
+import csv
+import json
+import re
+
+import pytest
+from openpyxl import load_workbook
+
+import calibeta as cb
+from calibeta.cli import main
+from calibeta.study.load import load_study
+
+# The sweep's thirteen runs of Mendoza would take a minute, so they run here on one period and few records.
+OPTIONS = {
+    "mendoza-sweep": ["--set", "situations.period=[0.6]", "--set", "simulation.records=128"],
+    "opensees": ["--allow-code"],
+}
+
+
+def calibeta(*arguments):
+    with pytest.raises(SystemExit) as stop:
+        main(list(arguments))
+    assert stop.value.code == 0
+
+
+def refuse(constant):
+    raise AssertionError(f"{constant} is not strict JSON")
+
+
+@pytest.mark.parametrize("name", cb.examples())
+def test_example_runs_as_shipped(name, tmp_path, monkeypatch):
+    if name == "opensees":
+        pytest.importorskip("openseespy.opensees", exc_type=(ImportError, RuntimeError))
+    monkeypatch.chdir(tmp_path)
+    calibeta("init", name)
+    calibeta("check", f"{name}.toml")
+    calibeta("run", f"{name}.toml", "--out", "out", "--lang", "es", *OPTIONS.get(name, []))
+
+    out = tmp_path / "out"
+    results = json.loads((out / "results.json").read_text(encoding="utf-8"), parse_constant=refuse)
+    assert results["format"] == 1 and results["versions"]["calibeta"] == cb.__version__
+    assert load_study(results["study"]).kind == results["kind"]
+    page = (out / "report.html").read_text(encoding="utf-8")
+    assert "<svg" in page and "Datos e hipótesis" in page
+    assert not re.search(r"""(src|href)=["'](?!#|data:)|>nan<|\$\\mathdefault""", page)
+    tables = [out / file for file in results["files"] if file.endswith(".csv") and "/" not in file]
+    assert tables and load_workbook(out / "results.xlsx", read_only=True).sheetnames
+    for table in tables:
+        with table.open(encoding="utf-8-sig", newline="") as file:
+            assert len({len(row) for row in csv.reader(file)}) == 1
+
+
+def test_init_lists_the_examples_and_keeps_a_changed_file(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    calibeta("init")
+    assert "Inverted pendulums in Mendoza" in capsys.readouterr().out
+    (tmp_path / "steel.toml").write_text("mine")
+    with pytest.raises(cb.InputError, match="exists"):
+        cb.init("steel")
+    assert (tmp_path / "steel.toml").read_text() == "mine"
