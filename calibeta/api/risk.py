@@ -2,10 +2,11 @@
 
 from seismic.risk.annual_loss import AnnualLoss, annual_loss
 from seismic.risk.damage import DamageModel, damage_model, power_law_fragility
-from seismic.risk.damage_fit import fit_damage, stripe_frequencies
+from seismic.risk.damage_fit import fit_damage
 from seismic.risk.demand import Demands
 from seismic.risk.demand_files import read_demands
 from seismic.risk.fragility import Fragility
+from seismic.risk.frequencies import stripe_frequencies
 from seismic.risk.groups import Consequences, PerformanceGroup
 from seismic.risk.hazard import HazardCurve, power_law_hazard, tabulated_hazard
 from seismic.risk.hazard_files import read_hazard

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from designs.errors import InputError
+from designs.errors import AnalysisError, InputError
 from designs.messages import Message
 from designs.model import Array
 from seismic.risk.damage import DamageModel
@@ -66,6 +66,8 @@ def annual_loss(
     """
     terms = consequences or Consequences()
     known = _control_means(damage, hazard, terms)
+    if not np.abs(known).sum() < 1e100:
+        raise AnalysisError("The annual loss is out of range. Check the hazard's rates and the dispersions.")
     histogram, size = LossHistogram(damage, terms), len(known)
     sums, products = np.zeros(2 * size), np.zeros((2 * size, 2 * size))
     for chunk in realise(damage, terms, realisations, seed):

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -10,37 +9,15 @@ import numpy as np
 from designs.errors import AnalysisError, require_choice
 from designs.messages import Message
 from designs.model import Array
-from designs.shares import share_interval
 from seismic.risk.damage import DamageModel, demand_names, joined, power_law_fragility
 from seismic.risk.demand import Demands
 from seismic.risk.fragility import Fragility
+from seismic.risk.frequencies import disagreement, misfit, stripe_frequencies
 from seismic.risk.groups import PerformanceGroup
 from seismic.risk.stripes import fit_stripes
-from seismic.units import GRAVITY
 from surrogates.power_law import PowerLaw, fit_power_law
 
 FEW_RECORDS = 7
-MISFIT = 0.15  # a curve further than this from a stripe's frequency, beyond chance, gets a warning
-
-
-@dataclass(frozen=True)
-class StripeFrequencies:
-    """How often a group's limit states were exceeded at each level. Collapses exceed them all."""
-
-    intensities: Array
-    analyses: Array
-    failures: Array
-    """Responses above each median capacity, shape (levels, states)."""
-    shares: Array
-    """The share expected to fail once the scatter of the capacity is counted, shape (levels, states)."""
-
-
-def stripe_frequencies(demands: Demands, group: PerformanceGroup) -> StripeFrequencies:
-    """Relative frequencies by stripe, with no law assumed. A cloud has no stripes, and gives no rows."""
-    response, analyses = demands.responses[group.demand], demands.by_stripe(1.0)
-    failures = np.column_stack([demands.by_stripe(response >= median) for median in group.capacity.medians])
-    expected = np.column_stack([demands.by_stripe(p) for p in group.capacity.exceedance(response).T])
-    return StripeFrequencies(demands.stripes, analyses, failures, expected / analyses[:, None])
 
 
 def fit_damage(
@@ -82,7 +59,10 @@ def fit_damage(
         collapse, notes = _collapse(demands, laws, refuse=method == "likelihood")
         warnings += notes
     for group in groups:
-        warnings += _misfit(group, fragilities[group.name], stripe_frequencies(demands, group))
+        curves = fragilities[group.name]
+        warnings += misfit(group, curves, stripe_frequencies(demands, group)) or disagreement(
+            group, curves, demands
+        )
     return DamageModel(
         tuple(groups), fragilities, laws, _correlation(demands, laws), collapse, tuple(warnings)
     )
@@ -160,24 +140,3 @@ def _data_warnings(demands: Demands, names: list[str]) -> list[Message]:
                 )
             )
     return warnings
-
-
-def _misfit(group: PerformanceGroup, curves: Fragility, seen: StripeFrequencies) -> list[Message]:
-    trials = seen.analyses[:, None]
-    low, high = share_interval(np.minimum(seen.shares * trials, trials), trials, confidence=0.99)
-    fitted = curves.exceedance(seen.intensities)
-    gaps = np.abs(fitted - seen.shares) * ((fitted < low) | (fitted > high))
-    if not gaps.size or gaps.max() <= MISFIT:
-        return []
-    level, state = np.unravel_index(gaps.argmax(), gaps.shape)
-    return [
-        Message(
-            "{group}, {state}: the curve gives {fitted:.0%} at {level:.3g} g, but the analyses there give "
-            "{seen:.0%}. Try the other method of fitting, or a narrower range of intensities.",
-            group=group.name,
-            state=curves.states[state],
-            fitted=fitted[level, state],
-            level=seen.intensities[level] / GRAVITY,
-            seen=seen.shares[level, state],
-        )
-    ]

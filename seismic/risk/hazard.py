@@ -129,7 +129,7 @@ def tabulated_hazard(
         )
     _refuse(~(np.isfinite(x) & (x > 0)), "the intensity must be finite and above zero")
     _refuse(~(np.isfinite(y) & (y >= 0)), "the rate must be finite and not below zero")
-    _refuse(np.diff(np.log(x), prepend=-np.inf) <= 0, "the intensity does not rise. List levels in order")
+    _refuse(np.diff(np.log(x), prepend=-np.inf) <= 0, "the intensity does not rise. List each once, in order")
     _refuse(
         np.diff(y, prepend=y[0]) > _ROUNDING * y,
         "the rate rises with intensity. Give rates of exceedance, not of occurrence, nor return periods",

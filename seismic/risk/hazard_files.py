@@ -1,6 +1,7 @@
 """Hazard curves from OpenQuake and USGS files, and from plain tables."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -33,7 +34,7 @@ _RETURN_PERIOD = ("return_period", "periodo_de_retorno")
 _EXPECTED = (*LONGITUDE, *LATITUDE, *SITE_NAME, *INTENSITY_NAMES, *_RATE, *_PROBABILITY, *_RETURN_PERIOD)
 
 _POE = re.compile(r"poe\s*-\s*", re.IGNORECASE)
-_TIME = re.compile(r"investigation_time\s*=[\s'\"]*(\d+(?:[.,]\d+)?(?:e[+-]?\d+)?)", re.IGNORECASE)
+_TIME = re.compile(r"investigation[_ ]time\s*=[\s'\"]*(\d+(?:[.,]\d+)?(?:e[+-]?\d+)?)", re.IGNORECASE)
 _IMT = re.compile(r"\bimt\s*=[\s'\"]*(\w+(?:\([^()]{0,30}\))?)", re.IGNORECASE)
 _OTHER_MEASURES = ("PGV", "PGD", "AI")  # names of USGS folders
 
@@ -76,13 +77,13 @@ def read_hazard(
         raise InputError(f"{table.source} holds a single curve, with no sites. Leave the site out.")
     else:
         found = _columns(table, measure, unit, investigation_time)
+    order = np.argsort(found.levels)
+    levels, values = found.levels[order], found.values[order]
     try:
         if found.years is None:
-            curve = tabulated_hazard(found.levels, found.values, measure=found.measure, tail=tail)
+            curve = tabulated_hazard(levels, values, measure=found.measure, tail=tail)
         else:
-            curve = hazard_from_probabilities(
-                found.levels, found.values, found.years, measure=found.measure, tail=tail
-            )
+            curve = hazard_from_probabilities(levels, values, found.years, measure=found.measure, tail=tail)
     except InputError as error:
         raise InputError(f"{found.place}: {error}") from None
     return replace(curve, site=found.site)
@@ -120,7 +121,7 @@ def _site_row(
 
 
 def _openquake_metadata(table: TextTable, years: float | None) -> tuple[str | None, float]:
-    text = " ".join(table.preamble)
+    text = unicodedata.normalize("NFKC", " ".join(table.preamble))
     if time := _TIME.search(text):
         stated = float(time[1].replace(",", "."))
         if years not in (None, stated):
@@ -156,5 +157,4 @@ def _columns(table: TextTable, measure: str | None, unit: str | None, years: flo
     with np.errstate(divide="ignore", over="ignore"):
         values = 1 / values if value == table.find(*_RETURN_PERIOD) else values
         levels = levels * column_scale(table, level, unit)
-    order = slice(None, None, -1 if levels[0] > levels[-1] else 1)
-    return _Found(levels[order], values[order], years, column_measure(table, level, measure), table.source)
+    return _Found(levels, values, years, column_measure(table, level, measure), table.source)

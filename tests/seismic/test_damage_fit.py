@@ -77,6 +77,13 @@ def test_a_power_law_that_misses_the_stripes_gets_a_warning():
     assert "but the analyses there give" in damage.warnings[0]
 
 
+def test_scatter_that_grows_with_intensity_gets_a_warning_in_a_cloud_too():
+    x = np.geomspace(1, 30, 1000)
+    scatter = np.where(x < 5, 0.05, 1.0) * np.random.default_rng(0).standard_normal(len(x))
+    damage = cb.fit_damage([GROUP], cb.Demands(x, {"drift": np.exp(-6 + scatter) * x**1.3}))
+    assert "direct fit to the failures" in damage.warnings[0]
+
+
 def test_a_collapse_lasts_in_an_incremental_analysis():
     demands = cb.Demands([1, 2, 3, 1, 2, 3], {"d": [1, 9, 2, 1, 2, 3]}, records=list("aaabbb"))
     assert demands.with_collapse(limits={"d": 5}).collapsed.sum() == 1

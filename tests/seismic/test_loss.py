@@ -93,6 +93,11 @@ def test_expected_annual_loss_with_caps_and_collapse_is_the_integral_of_the_vuln
     assert yearly.rates @ np.diff(yearly.losses, prepend=0) == approx(yearly.expected, rel=0.03)
 
 
+def test_absurd_rates_are_refused():
+    with pytest.raises(cb.AnalysisError, match="out of range"):
+        cb.annual_loss(PAIR, cb.tabulated_hazard([1, 2], [1e300, 1]))
+
+
 def test_present_value_discounts_each_year():
     yearly = cb.annual_loss(PAIR, TABLE, realisations=100)
     factor = np.sum(1.05 ** -np.arange(1, 31))

@@ -51,6 +51,11 @@ def test_a_usgs_site_by_name_number_or_position(tmp_path, site):
     assert (curve.rates.tolist(), curve.measure) == ([0.1, 0.01, 1e-4], "SA(0.2)")
 
 
+def test_a_usgs_file_without_names_and_with_its_levels_in_any_order(tmp_path):
+    curve = cb.read_hazard(saved(tmp_path, "lon,lat,0.5,0.001,0.1\n-122.0,38.113,1e-4,1e-1,1e-2\n"))
+    assert (*curve.intensities / G, *curve.rates) == approx((0.001, 0.1, 0.5, 0.1, 0.01, 1e-4))
+
+
 def test_usgs_probabilities_have_to_be_declared(tmp_path):
     curve = cb.read_hazard(saved(tmp_path, USGS), site=1, investigation_time=50)
     assert curve.rates[0] == approx(-np.log(0.9) / 50)

@@ -1,5 +1,6 @@
 """Plots of demand and damage, one row of panels for each demand or group."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -29,6 +30,11 @@ def clipped(name: str) -> str:
     return (name if len(name) <= 32 else f"{name[:31]}…").replace("_", " ", name.startswith("_"))
 
 
+def legend_columns(names: Iterable[str]) -> int:
+    """As many as fit across the page."""
+    return min(5, 110 // (8 + max(len(clipped(name)) for name in names)))
+
+
 def demand_plot(result: "RiskResult", found: Assessment, group: PerformanceGroup) -> Plot:
     data, law = found.demands, found.damage.demand_laws[group.demand]
     stripes = data is not None and len(data.stripes) > 0
@@ -51,7 +57,7 @@ def demand_plot(result: "RiskResult", found: Assessment, group: PerformanceGroup
             )
         axes.set(xscale="log", yscale="log", xlabel=f"{result.measure} (g)", ylabel=label)
         axes.minorticks_off()
-        figure.legend(loc="outside lower center", ncols=6)
+        figure.legend(loc="outside lower center", ncols=min(4, legend_columns(group.capacity.states)))
 
     caption = tr(
         "{group}: demand against intensity, with its power law, one dispersion either side and the median "
@@ -62,7 +68,7 @@ def demand_plot(result: "RiskResult", found: Assessment, group: PerformanceGroup
         caption += " " + tr("On the left, the incremental dynamic analysis (IDA) curve of each record.")
     elif stripes:
         caption += " " + tr("On the left, each record's responses across the stripes.")
-    return Plot(caption, draw, 2.9)
+    return Plot(caption, draw, 3.0 + 0.06 * len(group.capacity.states))
 
 
 def _points(axes: "Axes", data: Demands, demand: str, ceiling: float) -> None:
@@ -125,11 +131,11 @@ def fragility_plot(result: "RiskResult", found: Assessment, group: str) -> Plot:
         across = {"xlabel": f"{result.measure} (g)", "xlim": (0, x[-1] / GRAVITY)}
         left.set(ylabel=tr("Probability of exceedance (–)"), ylim=(-0.02, 1.02), **across)
         right.set(ylabel=tr("Share of each state (–)"), ylim=(0, 1), **across)
-        figure.legend(loc="outside lower center", ncols=5)
+        figure.legend(loc="outside lower center", ncols=legend_columns(names))
 
     caption = tr("{group}: fragility curves and the share of each damage state.", group=group)
     if curves.covariances is not None:
         caption += " " + tr("The bands have {confidence:.0%} confidence.", confidence=result.study.confidence)
     if seen is not None:
         caption += " " + tr("Dots are the frequencies by stripe, with the capacity's scatter counted.")
-    return Plot(caption, draw, 2.8)
+    return Plot(caption, draw, 2.6 + 0.06 * len(curves.states))

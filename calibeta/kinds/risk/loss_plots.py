@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from calibeta.kinds.risk.damage_plots import clipped
+from calibeta.kinds.risk.damage_plots import clipped, legend_columns
 from calibeta.kinds.risk.tables import sources
 from calibeta.report.blocks import Plot
 from calibeta.report.language import tr
@@ -43,7 +43,7 @@ def risk_plot(result: "RiskResult", hazard: HazardCurve) -> Plot:
             )
             axes.minorticks_off()
             if result.study.alternatives:
-                figure.legend(loc="outside lower center", ncols=4)
+                figure.legend(loc="outside lower center", ncols=legend_columns(result.alternatives))
 
     caption = tr("The hazard curve and the loss exceedance curve.") if curves else tr("The hazard curve.")
     return Plot(caption, draw)
@@ -63,7 +63,7 @@ def loss_plot(result: "RiskResult") -> Plot:
         right.locator_params(axis="x", nbins=4)
         right.xaxis.set_major_formatter("{x:.10g}")
         if result.study.alternatives:
-            figure.legend(loc="outside lower center", ncols=4)
+            figure.legend(loc="outside lower center", ncols=legend_columns(result.alternatives))
 
     return Plot(
         tr(
@@ -85,7 +85,7 @@ def vulnerability_plot(result: "RiskResult", curve: Vulnerability) -> Plot:
                 x, ratios, color=f"C{k}", linewidth=1, label=tr("Percentile {percent:g}", percent=percent)
             )
         left.set(xlabel=f"{result.measure} (g)", ylabel=tr("Loss over replacement cost (–)"))
-        left.legend(loc="upper left")
+        figure.legend(*left.get_legend_handles_labels(), loc="outside lower left", ncols=2)
         names = [clipped(name) for name, _ in sources(curve.parts[0])]
         amounts = np.array([[amount for _, amount in sources(parts)] for parts in curve.parts]).T
         order = [k for k in np.argsort(-amounts.sum(axis=1), kind="stable") if amounts[k].any()]
@@ -97,7 +97,8 @@ def vulnerability_plot(result: "RiskResult", curve: Vulnerability) -> Plot:
             layers, labels = [*layers, amounts[rest].sum(axis=0)], [*labels, tr("Other sources")]
         if layers:
             right.stackplot(x, np.array(layers) / curve.consequences.replacement_cost, labels=labels)
-            right.legend(loc="upper left", frameon=True, edgecolor="none")
+            columns = max(1, legend_columns(labels) // 2)
+            figure.legend(*right.get_legend_handles_labels(), loc="outside lower right", ncols=columns)
         right.set(xlabel=f"{result.measure} (g)", ylabel=tr("Mean loss over replacement cost (–)"))
 
-    return Plot(tr("The vulnerability function, and what each source adds to its mean."), draw, 2.8)
+    return Plot(tr("The vulnerability function, and what each source adds to its mean."), draw, 3.2)

@@ -14,10 +14,11 @@ from calibeta.kinds.risk.demand_tables import (
 )
 from designs.errors import InputError
 from seismic.risk.damage import DamageModel, damage_model, joined
-from seismic.risk.damage_fit import StripeFrequencies, fit_damage, naming, stripe_frequencies
+from seismic.risk.damage_fit import fit_damage, naming
 from seismic.risk.demand import Demands
 from seismic.risk.demand_files import read_demands
 from seismic.risk.fragility import Fragility
+from seismic.risk.frequencies import StripeFrequencies, stripe_frequencies
 from seismic.risk.groups import PerformanceGroup
 from seismic.risk.stripes import fit_stripes
 from seismic.units import GRAVITY, acceleration_scale
