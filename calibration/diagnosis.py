@@ -94,8 +94,9 @@ def separability_warnings(
             if abs(part) > 0.1
         ]
         yield Message(
-            "{form}: the data fix only a combination of the factors well. Changing them together by {changes} "
-            "adds less than about {miss:g} to the rms miss, so choose along that line on other grounds.",
+            "{form}: the data fix only a combination of the factors well. Changing them together by "
+            "{changes} adds less than about {miss:g} to the rms miss, so choose along that line on other "
+            "grounds.",
             form=form,
             changes=", ".join(changes),
             miss=_UNNOTICED_MISS,

@@ -23,7 +23,7 @@ _MOST_PANELS = 12
 _MOST_FAMILIES = 6
 
 
-def style(result: "CalibrationResult", factor_set: FactorSet) -> dict[str, Any]:
+def style(result: "CalibrationResult", factor_set: FactorSet, **changes: Any) -> dict[str, Any]:
     """A set's colour, marker and line: the same in every plot."""
     position = list(result.factor_sets).index(factor_set.name)
     return {
@@ -31,6 +31,7 @@ def style(result: "CalibrationResult", factor_set: FactorSet) -> dict[str, Any]:
         "marker": "osD^vP<>"[position % 8],
         "linestyle": {"compared": ":", "rounded": "--"}.get(factor_set.role, "-"),
         "markersize": 3.2,
+        **changes,
     }
 
 
@@ -77,13 +78,17 @@ def _draw_sets(
         for family in families:
             counts = np.bincount(members[known & family], minlength=len(levels))
             totals = np.bincount(members[known & family], values[key][known & family], len(levels))
-            axes.plot(positions[counts > 0], totals[counts > 0] / counts[counts > 0], **look | {"marker": ""})
+            axes.plot(
+                positions[counts > 0],
+                totals[counts > 0] / counts[counts > 0],
+                **style(result, factor_set, marker=""),
+            )
         _, first = np.unique(
             np.column_stack([members, values[key].round(3)])[known], axis=0, return_index=True
         )
         x, y = positions[members[known][first]], values[key][known][first]
         handles += axes.plot([], [], **look)
-        axes.plot(x, y, **look | {"linestyle": ""}, rasterized=len(x) > 500)
+        axes.plot(x, y, **style(result, factor_set, linestyle=""), rasterized=len(x) > 500)
         if key in errors:
             reach = 2 * errors[key][known][first]
             axes.vlines(x, y - reach, y + reach, color=look["color"], linewidth=0.9)
@@ -148,7 +153,7 @@ def contours_plot(result: "CalibrationResult", landscape: Landscape) -> Plot:
         for name, factor_set in result.factor_sets.items():
             x, y = (factor_set.proposal.factors[factor] for factor in landscape.factors)
             if np.ptp(x) == np.ptp(y) == 0:
-                look = style(result, factor_set) | {"linestyle": "", "markersize": 7}
+                look = style(result, factor_set, linestyle="", markersize=7)
                 handles += axes.plot(x[0], y[0], **look, clip_on=False)
                 names.append(name)
         axes.set(xlabel=landscape.factors[0], ylabel=landscape.factors[1])

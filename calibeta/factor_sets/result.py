@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from itertools import product
 from typing import Any
 
 from calibeta.factor_sets import tables
@@ -53,22 +54,20 @@ class CalibrationResult(Result):
         return shared_sections(self)
 
     def headline(self) -> dict[str, float]:
+        """The factors first, since a sweep plots only the first few."""
+        problem, current = self.problem, self.factor_sets["current"]
+        found = [s for s in self.factor_sets.values() if s.role in ("calibrated", "rounded")]
         numbers = {}
-        for name, factor_set in self.factor_sets.items():
-            if factor_set.role in ("calibrated", "rounded"):
-                for factor in self.problem.free:
-                    values = factor_set.proposal.factors[factor]
-                    mean = "mean_" if _varies(factor_set, factor) else ""
-                    numbers[f"{name}.{mean}{factor}"] = float(self.problem.situations.shares @ values)
-                for strength in self.strengths:
-                    numbers[f"{name}.{strength}_ratio"] = tables.strength_ratios(self, factor_set, strength)[
-                        0
-                    ]
-            if factor_set.role != "compared":
-                numbers[f"{name}.rms_miss"] = factor_set.rms_miss
-        for state, beta in zip(self.problem.limit_states, self.factor_sets["current"].beta.T, strict=True):
-            numbers[f"current.beta.{state}"] = tables.spread(self.problem, beta)[0]
-        return numbers
+        for factor_set, factor in product(found, problem.free):
+            mean = "mean_" if _varies(factor_set, factor) else ""
+            values = factor_set.proposal.factors[factor]
+            numbers[f"{factor_set.name}.{mean}{factor}"] = float(problem.situations.shares @ values)
+        for factor_set in (current, *found[:1]):
+            for state, beta in zip(problem.limit_states, factor_set.beta.T, strict=True):
+                numbers[f"{factor_set.name}.beta.{state}"] = tables.spread(problem, beta)[0]
+        for factor_set, entry in product(found, self.strengths):
+            numbers[f"{factor_set.name}.{entry}_ratio"] = tables.strength_ratios(self, factor_set, entry)[0]
+        return numbers | {f"{s.name}.rms_miss": s.rms_miss for s in (current, *found)}
 
     def __repr__(self) -> str:
         sets = "".join(f"\n  {factor_set!r}" for factor_set in self.factor_sets.values())

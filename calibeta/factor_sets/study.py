@@ -44,7 +44,7 @@ class TargetTable(Table):
     )
 
 
-class FormTable(Table):
+class FactorFormTable(Table):
     """Factors that vary with a parameter. Without breakpoints or edges, one value for each of its values."""
 
     name: str = Field(min_length=1, description="The name of the factor set.")
@@ -67,7 +67,7 @@ class FormTable(Table):
 class CalibrateTable(Table):
     """How the factors are found."""
 
-    forms: list[str | FormTable] = Field(
+    forms: list[str | FactorFormTable] = Field(
         ["constant"],
         max_length=MAX_SETS,
         description='Each is "constant", "by_" and a parameter, or a table.',
@@ -135,7 +135,7 @@ class FactorStudy(Study):
         shorthands = {f"by_{parameter}": parameter for parameter in problem.situations.parameters}
         for position, form in enumerate(self.calibrate.forms):
             try:
-                if isinstance(form, FormTable):
+                if isinstance(form, FactorFormTable):
                     forms.append(parameter_form(problem, **form.model_dump()))
                 elif form in shorthands:
                     forms.append(parameter_form(problem, form, shorthands[form]))

@@ -10,28 +10,12 @@ from pydantic import Field
 from calibeta.models.dynamic import DynamicTable
 from calibeta.models.oscillator import checked_period
 from calibeta.models.quantities import Quantity, value_of
-from calibeta.study.base import NonNegative, Table
+from calibeta.study.pendulum import PendulumBehaviour
 from designs.model import Columns
 from seismic.motions.record import Record
 from seismic.structures.batches import positive, require
 
 _DIMENSIONS = ("weight", "height", "yield_moment", "flexural_stiffness", "ultimate_curvature")
-
-
-class PendulumBehaviour(Table):
-    """What all pendulums of a type have in common: the arguments of `Pendulum`."""
-
-    hysteresis: Literal["peak-oriented", "bilinear"] = Field(
-        "peak-oriented", description="Rule of the hinge."
-    )
-    hardening: float = Field(0.0, ge=0, lt=1, description="Stiffness after yield over initial stiffness.")
-    unloading_exponent: float = Field(
-        0.0, ge=0, le=1, description="A peak-oriented hinge unloads with stiffness k·ductility^(−exponent)."
-    )
-    damping: float = Field(0.05, ge=0, lt=1, description="Viscous damping ratio, on the initial stiffness.")
-    p_delta: bool = Field(False, description="Whether the weight's own moment acts, up to collapse.")
-    plastic_hinge_ratio: float = Field(0.045, gt=0, le=1, description="Hinge length over height.")
-    park_ang_beta: NonNegative = Field(0.15, description="Weight of energy in Park and Ang's damage index.")
 
 
 class PendulumTable(PendulumBehaviour, DynamicTable):

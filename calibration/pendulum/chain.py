@@ -87,8 +87,8 @@ class Chain(ABC):
             found = self._design_points(state, structures)
             if found.converged.mean() < _LEAST_CONVERGED:
                 raise AnalysisError(
-                    f"FORM converged at only {found.converged.mean():.0%} of the plan's points for {state.name!r}. "
-                    "Narrow the factors' bounds, and check the site's unit and the limit."
+                    f"FORM converged at only {found.converged.mean():.0%} of the plan's points for "
+                    f"{state.name!r}. Narrow the factors' bounds, and check the site's unit and the limit."
                 )
             if not found.converged.all():
                 self.warnings.append(
@@ -116,7 +116,8 @@ class Chain(ABC):
         return np.array(shares)
 
     def extrapolates(self, design: Columns, rows: Rows) -> NDArray[np.bool_]:
-        """For each design, whether it leaves an index surface's range, or its design point a response surface's."""
+        """For each design, whether it leaves an index surface's range, or its design point a response
+        surface's."""
         structures = self._describe(design, rows)
         outside = np.zeros(len(rows), bool)
         for state, surface in zip(self.setting.limit_states, self.index_surfaces, strict=True):

@@ -109,7 +109,8 @@ def _annual_index(rate: Array) -> Array:
 
 @lru_cache(32)
 def _failure_chances(first_cov: float, second_cov: float) -> Array:
-    """P(either is negative, or their product is below the ratio) for two normals of mean 1, at _LOG_RATIOS."""
+    """P(either is negative, or their product is below the ratio) for two normals of mean 1, at
+    _LOG_RATIOS."""
     narrow, wide = min(first_cov, second_cov), max(first_cov, second_cov, _LEAST_COV)
     standard = np.linspace(-8, 8, 129 if narrow else 1)
     weights = np.exp(-(standard**2) / 2)

@@ -42,8 +42,9 @@ def sample_shape(setting: Setting, records: int) -> tuple[int, int, int]:
     shape = len(setting.groups[0]), count, LANES * -(-records // count)
     if np.prod(shape, dtype=float) > MAX_ANALYSES:
         raise InputError(
-            f"{shape[0]:,} distinct periods (and heights, with P-delta) times simulation.records = {records:,} "
-            f"times {LANES} is more than {MAX_ANALYSES:,} analyses. Lower the records, or round the periods."
+            f"{shape[0]:,} distinct periods (and heights, with P-delta) times simulation.records = "
+            f"{records:,} times {LANES} is more than {MAX_ANALYSES:,} analyses. Lower the records, or round "
+            "the periods."
         )
     return shape
 
@@ -103,7 +104,8 @@ def simulate(
 
 
 def _draw_intensities(fractiles: Array, reach: Reach) -> tuple[Array, Array]:
-    """ln(intensity) for each group, and one over its density: level across the reach, with exponential tails."""
+    """ln(intensity) for each group, and one over its density: level across the reach, with exponential
+    tails."""
     low, high = reach.low[:, None, None] - 0.5, reach.high[:, None, None] + 0.2
     total = 1 / _LEFT_RATE + (high - low) + 1 / _RIGHT_RATE
     before, after = fractiles * total, (1 - fractiles) * total

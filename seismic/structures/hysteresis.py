@@ -68,7 +68,8 @@ def peak_oriented_force(
 def unloading_stiffness(
     force: float, highest: float, lowest: float, hardening: float, exponent: float
 ) -> float:
-    """peak^(-exponent) on the side of `force`; at least the secant stiffness, or loops would create energy."""
+    """peak^(-exponent) on the side of `force`; at least the secant stiffness, or loops would create
+    energy."""
     peak = larger(ONE, highest if force > ZERO else -lowest)
     return larger(_inverse_power(peak, exponent), hardening + (ONE - hardening) / peak)
 

@@ -20,9 +20,11 @@ const overlap = (a, b) => Math.min(a.right, b.right) - Math.max(a.left, b.left) 
   && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 3;
 const plots = [...document.querySelectorAll("figure svg")], clashes = [];
 for (const plot of plots) {
-  const texts = [...plot.querySelectorAll("text")].filter(t => /rotate\\(-?(0|90)\\b/.test(t.getAttribute("transform")));
+  const texts = [...plot.querySelectorAll("text")]
+    .filter(t => /rotate\\(-?(0|90)\\b/.test(t.getAttribute("transform")));
   texts.forEach((a, i) => texts.slice(0, i).forEach(b => {
-    if (overlap(a.getBoundingClientRect(), b.getBoundingClientRect())) clashes.push([a.textContent, b.textContent]);
+    if (overlap(a.getBoundingClientRect(), b.getBoundingClientRect()))
+      clashes.push([a.textContent, b.textContent]);
   }));
 }
 probe.textContent = JSON.stringify({

@@ -71,7 +71,8 @@ def calibrate(study: PendulumStudy, context: RunContext) -> PendulumResult:
 
 
 class _Run:
-    """The stages of one run. Each is reused by later runs of the same context whose inputs to it are the same."""
+    """The stages of one run. Each is reused by later runs of the same context whose inputs to it are the
+    same."""
 
     def __init__(self, study: PendulumStudy, context: RunContext) -> None:
         self.study, self.context = study, context
@@ -136,8 +137,9 @@ class _Run:
         if not np.isfinite(beta).all():
             row, state = np.argwhere(~np.isfinite(beta))[0]
             raise AnalysisError(
-                f"{proposal.name}: limit state {self.problem.limit_states[state]!r} has no finite index at period "
-                f"{self.code.period[row]:g} s. Check the site's unit, and that its hazard reaches far enough."
+                f"{proposal.name}: limit state {self.problem.limit_states[state]!r} has no finite index at "
+                f"period {self.code.period[row]:g} s. Check the site's unit, and that its hazard reaches "
+                "far enough."
             )
         return FactorSet(problem=self.problem, proposal=proposal, design=design, beta=beta, further=further)
 

@@ -23,8 +23,8 @@ def about_surfaces(study: PendulumStudy, sets: Mapping[str, FactorSet], chain: C
         return
     if not options.verify:
         yield Message(
-            "Unverified: these factors and indices rest on surfaces alone, which can be wrong by 0.2 in β or more. "
-            "Run with calibrate.verify = true before using them."
+            "Unverified: these factors and indices rest on surfaces alone, which can be wrong by 0.2 in β "
+            "or more. Run with calibrate.verify = true before using them."
         )
     if options.surfaces == "published":
         yield Message(
@@ -47,7 +47,8 @@ def about_surfaces(study: PendulumStudy, sets: Mapping[str, FactorSet], chain: C
         outside = chain.extrapolates(factor_set.design, factor_set.problem.situations.rows)
         if outside.any():
             yield Message(
-                "{name}: in {count} of {total} situations the surfaces' index is extrapolated, and means little.",
+                "{name}: in {count} of {total} situations the surfaces' index is extrapolated, and means "
+                "little.",
                 name=name,
                 count=int(outside.sum()),
                 total=len(outside),
@@ -74,8 +75,8 @@ def about_simulation(
         shortfall = float(problem.shortfall(factor_set.beta, problem.situations.rows))
         if factor_set.role in ("calibrated", "rounded") and shortfall > AGREEMENT:
             yield Message(
-                "{name}: in the fresh sample an index is {shortfall:.3f} below its floor; standard errors reach "
-                "{error:.3f}. Raise the floor by as much if it must hold for certain.",
+                "{name}: in the fresh sample an index is {shortfall:.3f} below its floor; standard errors "
+                "reach {error:.3f}. Raise the floor by as much if it must hold for certain.",
                 name=name,
                 shortfall=shortfall,
                 error=error,

@@ -33,7 +33,7 @@ def surface_against_simulation(result: PendulumResult) -> Plot:
             pairs = np.array(
                 [factor_set.beta.ravel(), (factor_set.further["beta_surface"] - factor_set.beta).ravel()]
             )
-            look = style(result, factor_set) | {"linestyle": ""}
+            look = style(result, factor_set, linestyle="")
             handles += axes.plot(
                 *np.unique(pairs.round(3), axis=1), **look, rasterized=pairs.size > 4 * _DOTS
             )
@@ -127,7 +127,8 @@ def motions(result: PendulumResult) -> Plot:
         grid["s"].legend(loc="upper right")
 
     caption = tr(
-        "Two of the accelerograms, and the elastic spectra of {count} beside the code's, at a peak of {peak:.2f} g.",
+        "Two of the accelerograms, and the elastic spectra of {count} beside the code's, at a peak of "
+        "{peak:.2f} g.",
         count=len(dt),
         peak=peak,
     )
@@ -156,8 +157,8 @@ def hysteresis_loop(setting: Setting, factor_set: FactorSet) -> list[Plot]:
         axes.set(xlabel=tr("Displacement (m)"), ylabel=tr("Spring force (kN)"))
 
     caption = tr(
-        "Hysteresis of the design of set “{name}” for W = {weight:g} kN, H = {height:g} m and T = {period:g} s, "
-        "at a peak of {pga:.2f} g.",
+        "Hysteresis of the design of set “{name}” for W = {weight:g} kN, H = {height:g} m and T = "
+        "{period:g} s, at a peak of {pga:.2f} g.",
         name=factor_set.name,
         weight=weight,
         height=setting.height[row],

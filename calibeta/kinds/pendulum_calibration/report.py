@@ -81,14 +81,14 @@ def _assumptions(result: PendulumResult) -> list[str]:
     structure = study.structure
     if isinstance(study.motions, SyntheticMotions):
         motions = tr(
-            "The motions last {duration:g} s. They have random phases, a Clough-Penzien density with a random "
-            "ground frequency, and an envelope, and each is scaled so that its peak is the event's.",
+            "The motions last {duration:g} s. They have random phases, a Clough-Penzien density with a "
+            "random ground frequency, and an envelope, and each is scaled so that its peak is the event's.",
             duration=study.motions.duration,
         )
     else:
         motions = tr(
-            "The {count} records are taken as equally likely, and each is scaled so that its peak is the event's, "
-            "however far that is from its own.",
+            "The {count} records are taken as equally likely, and each is scaled so that its peak is the "
+            "event's, however far that is from its own.",
             count=setting.motions.size,
         )
     gravity = tr("P-delta is left out.")
@@ -96,26 +96,27 @@ def _assumptions(result: PendulumResult) -> list[str]:
         gravity = tr("P-delta is included, and an analysis that becomes unstable fails every limit state.")
     return [
         tr(
-            "W is the weight, H the height, T the period and Sa the code's spectrum in g. The nominal ductility mu_n "
-            "is {ductility:g}. C = 3·l·(1 − l/2) = {factor:.4f}, where l = {ratio:g} is the plastic hinge's length "
-            "over the height. The stiffness EI follows from T, and the ultimate curvature is "
-            "curvature_ductility·My/EI.",
+            "W is the weight, H the height, T the period and Sa the code's spectrum in g. The nominal "
+            "ductility mu_n is {ductility:g}. C = 3·l·(1 − l/2) = {factor:.4f}, where l = {ratio:g} is the "
+            "plastic hinge's length over the height. The stiffness EI follows from T, and the ultimate "
+            "curvature is curvature_ductility·My/EI.",
             ductility=study.code.nominal_ductility,
             factor=setting.pendulum.hinge_factor,
             ratio=structure.plastic_hinge_ratio,
         ),
         tr(
-            "Earthquakes are Poisson events, {rate:.3g} a year, and the structure is undamaged before each. An event's "
-            "peak acceleration is X₁·(1 + {cov:g}·X₂), with X₁ from the site and X₂ standard normal.",
+            "Earthquakes are Poisson events, {rate:.3g} a year, and the structure is undamaged before "
+            "each. An event's peak acceleration is X₁·(1 + {cov:g}·X₂), with X₁ from the site and X₂ "
+            "standard normal.",
             rate=setting.site.events_per_year,
             cov=setting.site.model_cov,
         )
         + " "
         + motions,
         tr(
-            "The pendulum has one degree of freedom, {damping:.0%} viscous damping and the hysteresis rule “{rule}”. "
-            "My, φu and EI are independent normal variables about their design values, with CoVs of "
-            "{cov.yield_moment:g}, {cov.ultimate_curvature:g} and {cov.flexural_stiffness:g}.",
+            "The pendulum has one degree of freedom, {damping:.0%} viscous damping and the hysteresis rule "
+            "“{rule}”. My, φu and EI are independent normal variables about their design values, with CoVs "
+            "of {cov.yield_moment:g}, {cov.ultimate_curvature:g} and {cov.flexural_stiffness:g}.",
             damping=structure.damping,
             rule=structure.hysteresis,
             cov=structure.cov,
@@ -123,9 +124,10 @@ def _assumptions(result: PendulumResult) -> list[str]:
         + " "
         + gravity,
         tr(
-            "With μd the peak displacement ductility, φmax/φy is μd up to yield and 1 + (μd − 1)/C beyond. The damage "
-            "index is (φmax/φy + {beta:g}·e/C)/(φu/φy), where e is the hysteretic energy over Fy·uy. Standard errors "
-            "and intervals count sampling noise only, not doubt about these assumptions.",
+            "With μd the peak displacement ductility, φmax/φy is μd up to yield and 1 + (μd − 1)/C beyond. "
+            "The damage index is (φmax/φy + {beta:g}·e/C)/(φu/φy), where e is the hysteretic energy over "
+            "Fy·uy. Standard errors and intervals count sampling noise only, not doubt about these "
+            "assumptions.",
             beta=structure.park_ang_beta,
         ),
     ]

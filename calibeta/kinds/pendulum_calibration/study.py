@@ -8,6 +8,7 @@ from calibeta.factor_sets.study import CalibrateTable, FactorStudy, TargetTable
 from calibeta.study.base import NonNegative, Positive, Table, ascending
 from calibeta.study.hazard import AccelerationUnit, HazardTable
 from calibeta.study.motions import CloughPenzienShape, CompatibleMotions, RecordedMotions
+from calibeta.study.pendulum import PendulumBehaviour
 from calibeta.study.spectrum import SpectrumTable
 from calibeta.study.variables import VariableTable
 from designs.errors import InputError
@@ -38,8 +39,8 @@ class SiteTable(Table):
     pga_model_cov: NonNegative = Field(
         0.25,
         le=0.6,
-        description="The peak is X₁·(1 + pga_model_cov·X₂). With a hazard curve, which holds its own scatter, "
-        "the default is 0.",
+        description="The peak is X₁·(1 + pga_model_cov·X₂). With a hazard curve, which holds its own "
+        "scatter, the default is 0.",
     )
     ground_frequency: VariableTable | None = Field(
         None, description="The ground filter's frequency (Hz). Clough-Penzien motions need it."
@@ -77,36 +78,13 @@ class ScatterTable(Table):
     flexural_stiffness: _Cov = Field(0.10, description="Of EI.")
 
 
-class StructureTable(Table):
+class StructureTable(PendulumBehaviour):
     """The pendulums' behaviour."""
 
-    hysteresis: Literal["elastic", "bilinear", "peak-oriented"] = Field(
-        "peak-oriented", description="The rule."
-    )
-    hardening: NonNegative = Field(0.0, lt=1, description="Stiffness after yield over the initial one.")
-    unloading_exponent: NonNegative = Field(
-        0.0, le=1, description="Peak-oriented only: the unloading stiffness falls as ductility^(−exponent)."
-    )
-    damping: NonNegative = Field(0.05, le=0.5, description="Viscous damping ratio: 0.05 for 5%.")
-    p_delta: bool = Field(
-        False, description="Count the weight's moment. An unstable run fails every limit state."
-    )
-    plastic_hinge_ratio: Positive = Field(0.045, le=1, description="Hinge length over height.")
-    park_ang_beta: NonNegative = Field(
-        0.15, le=2, description="Weight of hysteretic energy in the damage index."
-    )
     cov: ScatterTable = Field(ScatterTable(), description="Scatter of the real structure.")
 
-    @model_validator(mode="after")
-    def _degrades_only_if_peak_oriented(self) -> Self:
-        if self.unloading_exponent and self.hysteresis != "peak-oriented":
-            raise InputError(
-                'unloading_exponent needs hysteresis = "peak-oriented". Remove it, or choose that.'
-            )
-        return self
 
-
-class LimitStateTable(TargetTable):
+class PendulumLimitStateTable(TargetTable):
     """Failure is a response above its limit. Targets and floors are annual indices."""
 
     response: Literal["curvature_ductility", "damage_index", "displacement_ductility"] = Field(
@@ -192,7 +170,9 @@ class PendulumStudy(FactorStudy):
     design: dict[str, str] = Field(
         {}, description="Equations that replace or add to mu, R, yield_moment (kN·m) and curvature_ductility."
     )
-    limit_states: dict[str, LimitStateTable] = Field(min_length=1, max_length=12, description="By name.")
+    limit_states: dict[str, PendulumLimitStateTable] = Field(
+        min_length=1, max_length=12, description="By name."
+    )
     calibrate: PendulumCalibrateTable = Field(
         PendulumCalibrateTable(), description="How the factors are found."
     )
@@ -217,7 +197,8 @@ class PendulumStudy(FactorStudy):
     def _check_motions(self) -> Self:
         if isinstance(self.motions, SyntheticMotions) and self.site.ground_frequency is None:
             raise InputError(
-                "site.ground_frequency: missing. Clough-Penzien motions need it: add its law, or a number (Hz)."
+                "site.ground_frequency: missing. Clough-Penzien motions need it: add its law, or a number "
+                "(Hz)."
             )
         if isinstance(self.motions, RecordedMotions) and (self.motions.pga or self.motions.scale):
             raise InputError("motions: the site sets each record's peak. Remove pga and scale.")
