@@ -8,11 +8,9 @@ import numpy as np
 
 from designs.model import Array
 from seismic.compiled import kernel
+from seismic.structures.concrete.section import FALL, FALL_STRAIN
 
 WIDTH, DEPTH, FC, PEAK_STRAIN, ULTIMATE_STRAIN, FY, STEEL_MODULUS, HARDENING, FIRST_LAYER = range(9)
-
-# Hognestad's falling line has lost this share of the strength at this strain.
-FALL, FALL_STRAIN = 0.15, 0.0038
 
 _GAUSS = 0.5 / 3**0.5
 _TOLERANCE = 1e-11  # of f'c times the gross area

@@ -36,17 +36,17 @@ def _corners(section: ConcreteSection) -> Array:
     return forces
 
 
-def diagram_forces(section: ConcreteSection, points: int) -> Array:
-    """Rising axial forces, shape (n, k), that take in the diagram's corners.
+def diagram_forces(section: ConcreteSection, points: int, reach: float = 1.0) -> Array:
+    """Rising axial forces, shape (n, k), with the diagram's corners, up to `reach` of the squash load.
 
     They lie closest at low compression, where columns work and ductility changes fastest.
     """
     ends = axial_range(section)
     stretched = points // 5
     tension = np.linspace(1, 0, stretched, endpoint=False) ** 1.3
-    compression = np.append(0.92 * np.linspace(0, 1, points - stretched - 1) ** 1.5, 1)
+    compression = reach * np.linspace(0, 1, points - stretched) ** 1.5
     corners = _corners(section).reshape(len(ends), -1)
-    inner = np.clip(corners, 0.99 * ends[:, :1], 0.92 * ends[:, 1:])
+    inner = np.clip(corners, 0.99 * ends[:, :1], 0.99 * reach * ends[:, 1:])
     forces = np.sort(np.hstack([ends[:, :1] * tension, ends[:, 1:] * compression, inner]), axis=1)
     forces[:, 1:-1] += 1e-7 * ends[:, 1:] * np.arange(1, forces.shape[1] - 1)  # parts those that coincide
     return forces
@@ -61,6 +61,9 @@ def interaction_diagram(section: ConcreteSection, *, points: int = 80) -> Intera
     positive, negative = (
         limits_under(s, forces).ultimate[0, :, MOMENT] for s in (section, section.flipped())
     )
+    # Just short of the squash load the concrete crushes past the peak moment, and the two sides would cross.
+    crossed = np.minimum(positive + negative, 0) / 2
+    positive, negative = positive - crossed, negative - crossed
     balanced = _corners(section)[:, :, :1].max(axis=1)
     moment = limits_under(section, balanced).ultimate[0, 0, MOMENT]
     return InteractionDiagram(forces[0], positive, -negative, (float(balanced[0, 0]), float(moment)))

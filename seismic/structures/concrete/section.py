@@ -14,6 +14,9 @@ Numbers: TypeAlias = float | Array
 
 MAX_LAYERS = 200
 
+# Hognestad's falling line has lost this share of the strength at this strain.
+FALL, FALL_STRAIN = 0.15, 0.0038
+
 
 def checked(name: str, value: Numbers, test: Callable[[Array], Any], demand: str) -> Array:
     """`value` with shape (1,) or (n,), unless it fails a test. Write the test so that NaN fails."""
@@ -89,7 +92,7 @@ class ConcreteSection:
             depth,
             within("fc", given.fc, 1e4, 2e8, "from 0.01 to 200 MPa (in Python, give it in Pa)"),
             within("peak_strain", given.peak_strain, 5e-4, 0.0035, "from 0.0005 to 0.0035"),
-            within("ultimate_strain", given.ultimate_strain, 5e-4, 0.02, "from 0.0005 to 0.02"),
+            within("ultimate_strain", given.ultimate_strain, 5e-4, 0.01, "from 0.0005 to 0.01"),
             within("fy", given.fy, 1e6, 2.3e9, "from 1 to 2,300 MPa (in Python, give it in Pa)"),
             within("steel_modulus", given.steel_modulus, 1e10, 1e12, "from 10,000 to 1,000,000 MPa"),
             within("The steel's hardening", given.hardening, 0, 0.5, "from 0 to 0.5"),
@@ -100,6 +103,10 @@ class ConcreteSection:
             columns.append(within(f"The depth of layer {number}", place, 1e-4, 100, "positive, in m"))
             columns.append(within(f"The area of layer {number}", area, 1e-9, 1e4, "positive"))
         rows = side_by_side(columns)
+        if np.any(FALL * (rows[:, 4] - rows[:, 3]) > 0.75 * (FALL_STRAIN - rows[:, 3])):
+            raise InputError(
+                "At ultimate_strain the concrete has lost over 75% of its strength. Lower that strain."
+            )
         if np.any(rows[:, 8::2] >= rows[:, 1:2]):
             raise InputError(
                 "A layer of bars lies below the section. Measure its depth from the top face, in m."

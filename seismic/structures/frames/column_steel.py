@@ -10,7 +10,12 @@ from designs.errors import AnalysisError, InputError, require_choice
 from designs.model import Array
 from seismic.structures.concrete.section import ConcreteSection
 from seismic.structures.frames.frame import Frame
-from seismic.structures.frames.strength_ratios import PROCEDURES, checked_floors, strength_of, strength_ratios
+from seismic.structures.frames.strength_ratios import (
+    PROCEDURES,
+    checked_floors,
+    nominal_strength,
+    strength_ratios,
+)
 
 MAX_OMEGA = 20.0
 _RATIO_STEP = 1e-6  # steel ratios are rounded up to this, so that mirrored columns come out alike
@@ -80,10 +85,11 @@ def steel_factors(frame: Frame, omega: float, rule: ColumnRule) -> Array:
     storeys, lines = given.shape
     ratios = given.copy() if rule.start_ratio is None else np.full_like(given, rule.start_ratio)
 
+    strengths = [nominal_strength(*pair) for pair in zip(sections, sums.axial_forces.flat, strict=True)]
+
     @cache
     def strength(storey: int, line: int, ratio: float) -> Array:
-        section = sections[storey * lines + line].with_steel_times(ratio / given[storey, line])
-        return strength_of(section, sums.axial_forces[storey, line])
+        return strengths[storey * lines + line](ratio / given[storey, line])
 
     def surplus(least: float, floor: int, group: range) -> float:
         columns = np.zeros(2)

@@ -34,7 +34,20 @@ class Influence:
 
 
 def influence_of(frame: Frame, layout: Layout, given: Properties) -> Influence:
-    """All arrays of `given` must have the same n."""
+    """All arrays of `given` must have the same n. Samples that differ in their modulus alone, as is
+    usual, share one table: its first axis then has length 1."""
+    scale = given.flexural[:, :1] / given.flexural[0, 0]
+    if frame.p_delta or len(scale) == 1:
+        return _solved(frame, layout, given)
+    alike = [given.axial / scale, given.flexural / scale, given.beam_load, given.joint_load, given.mass]
+    if not all(np.allclose(array, array[0], rtol=1e-14, atol=0) for array in alike):
+        return _solved(frame, layout, given)
+    one = _solved(frame, layout, Properties(*(array[:1] for array in alike)))
+    pattern = np.repeat(one.pattern, len(scale), axis=0)
+    return Influence(one.table, one.stiffness * scale[:, 0], one.period / np.sqrt(scale[:, 0]), pattern)
+
+
+def _solved(frame: Frame, layout: Layout, given: Properties) -> Influence:
     count, hinges, columns = len(given.mass), len(layout.names), layout.columns
     flexural = np.repeat(given.flexural / layout.lengths, 2, axis=1)
     partner = np.arange(hinges) ^ 1

@@ -185,8 +185,8 @@ def push(
                     for k in range(hinges):
                         signs[rows, k] = marks[k, TURNS] * marks[k, SIGN]
                     rows += 1
-            _advance(rates, step, state, knots, spans, marks, gains)
-            left -= step
+                _advance(rates, step, state, knots, spans, marks, gains)
+                left -= step
             if event in (YIELDS, KNOT):
                 line = governs[hinge] if event == KNOT else line
                 side = (line - 1) // PER_SIDE

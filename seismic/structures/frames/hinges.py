@@ -14,14 +14,19 @@ YIELD, ULTIMATE, ROTATION, STIFFNESS = range(1, 5)
 PER_SIDE = 4
 
 UNBOUNDED = 1e30
-DIAGRAM_POINTS = 40  # besides the corners; the chords between them are within about 0.3% of the curve
+DIAGRAM_POINTS = 30  # besides the corners; the chords between them are within about 0.3% of the curve
+AXIAL_REACH = (
+    0.9  # of the squash load; beyond it a column has next to no bending strength, and counts as failed
+)
 
 
 def hinge_law(member: Member, length: float, *, column: bool, hardening: bool) -> Array:
     """The knots of a member's hinges, shape (n, knots, 9). A section's shear span is half the `length`."""
     if isinstance(member, PlasticMember):
         return _given_law(member)
-    forces = diagram_forces(member, DIAGRAM_POINTS) if column else np.zeros((len(member.rows), 1))
+    forces = (
+        diagram_forces(member, DIAGRAM_POINTS, AXIAL_REACH) if column else np.zeros((len(member.rows), 1))
+    )
     positive = _one_side(member, forces, length, hardening)
     negative = positive if member.symmetric else _one_side(member.flipped(), forces, length, hardening)
     forces = np.broadcast_to(forces, positive.shape[:2])

@@ -32,8 +32,8 @@ Outcome = TypeVar("Outcome")
 
 BUCKLING, BEAM_COLLAPSE = -1, -2  # failures under gravity, besides the endings of `events`
 
-_CHUNK_NUMBERS = 500_000  # in the influence tables of one chunk
-_CHUNK_SAMPLES = 128
+_CHUNK_NUMBERS = 1_500_000  # in the influence tables of one chunk
+_CHUNK_SAMPLES = 200
 _MOST_ROWS_PER_HINGE = 100
 
 
@@ -124,16 +124,15 @@ def _paths(frame: Frame, layout: Layout) -> list[Path]:
     for n, (stiffness, period) in enumerate(
         np.column_stack([influence.stiffness, influence.period]).tolist()
     ):
+        table = influence.table[n % len(influence.table)]
         room, turning = 2 * hinges + 20, np.zeros(hinges, np.int64)
         while True:
-            states, signs = np.empty((room, influence.table.shape[2])), np.empty((room, hinges), np.int64)
+            states, signs = np.empty((room, table.shape[1])), np.empty((room, hinges), np.int64)
             if period == 0 or collapsing[n] >= 0:
                 outcome = 0, BEAM_COLLAPSE if period else BUCKLING, int(collapsing[n]), NONE, 0
                 break
             laws = scaled[n], slopes[n], spans, layout.links, layout.storeys, bool(frame.interaction)
-            outcome = events.push(
-                influence.table[n], *laws, stiffness, float(frame.max_drift), states, signs, turning
-            )
+            outcome = events.push(table, *laws, stiffness, float(frame.max_drift), states, signs, turning)
             if outcome[1] != events.NO_ROOM or room > _MOST_ROWS_PER_HINGE * hinges:
                 break
             room *= 4
@@ -145,7 +144,7 @@ def _paths(frame: Frame, layout: Layout) -> list[Path]:
             )
         found = states[:rows], signs[:rows], ending, hinge, mechanism, bool(formed), turning
         loading = influence.pattern[n], given.mass[n], given.beam_load[n]
-        paths.append(Path(layout, *found, stiffness, period, *loading, influence.table[n], knots[n], spans))
+        paths.append(Path(layout, *found, stiffness, period, *loading, table, knots[n], spans))
     return paths
 
 

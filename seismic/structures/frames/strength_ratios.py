@@ -1,12 +1,14 @@
 """The strong-column ratio ω = ΣMc/ΣMb, by joint and by level (Marinilli's procedures 1 and 2)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from designs.errors import require_choice
 from designs.model import Array
-from seismic.structures.concrete.limits import MOMENT, limits_under
+from seismic.structures.concrete import fibres
+from seismic.structures.concrete.limits import MOMENT
 from seismic.structures.concrete.moment_curvature import require_single
 from seismic.structures.concrete.section import ConcreteSection
 from seismic.structures.frames.elastic import influence_of
@@ -52,14 +54,27 @@ def checked_floors(floors: int, roof: bool) -> int:
     return floors if roof else max(floors - 1, 1)
 
 
-def strength_of(member: Member, axial_force: float) -> Array:
-    """The positive and the negative nominal strength (N·m). As in the codes, a section's is its ultimate
-    moment with steel that does not harden; it is zero if the section cannot carry the force."""
+def nominal_strength(section: ConcreteSection, axial_force: float) -> Callable[[float], Array]:
+    """The positive and negative strength (N·m), as a function of a factor on the steel.
+
+    As in the codes, it is the ultimate moment with steel that does not harden.
+    """
+    given = np.vstack([section.rows, section.flipped().rows])
+    given[:, fibres.HARDENING] = 0
+    loads = np.full((2, 1), axial_force)
+
+    def strength(factor: float) -> Array:
+        rows, points = given.copy(), np.empty((2, 1, 2, 3))
+        rows[:, fibres.FIRST_LAYER + 1 :: 2] *= factor
+        fibres.limit_points(rows, loads, points)
+        return np.maximum(points[:, 0, 1, MOMENT], 0.0)
+
+    return strength
+
+
+def _strength_of(member: Member, axial_force: float) -> Array:
     if isinstance(member, ConcreteSection):
-        member = replace(member, materials=replace(member.materials, hardening=0.0))
-        sides = (member,) * 2 if member.symmetric else (member, member.flipped())
-        moments = {s: limits_under(s, np.array([[axial_force]])).ultimate[0, 0, MOMENT] for s in set(sides)}
-        return np.array([moments[side] for side in sides])
+        return nominal_strength(member, axial_force)(1.0)
     return np.asarray(hinge_law(member, 1.0, column=False, hardening=False)[0, 0, YIELD::PER_SIDE])
 
 
@@ -70,7 +85,7 @@ def strength_ratios(frame: Frame) -> StrengthRatios:
     hinges, shape = len(layout.names), (layout.storeys, -1, 2)
     gravity = influence_of(replace(frame, p_delta=False), layout, properties_of(frame)).table[0, hinges]
     forces = gravity[2 * hinges : 2 * hinges + layout.columns + 1]  # the last is the beams' zero
-    own = np.array([strength_of(m, forces[min(i, layout.columns)]) for i, m in enumerate(frame.members())])
+    own = np.array([_strength_of(m, forces[min(i, layout.columns)]) for i, m in enumerate(frame.members())])
     column, beam = own[: layout.columns].reshape(shape), own[layout.columns :].reshape(shape)
     # Sway to the right bends a column's top and a beam's left end positively, the other ends negatively.
     columns, beams = column.copy(), np.zeros_like(column)

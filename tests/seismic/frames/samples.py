@@ -133,3 +133,23 @@ def diagram_use(frame, found):
         moments = found.moments[:, 2 * number : 2 * number + 2]
         use[:, 2 * number : 2 * number + 2] = np.maximum(moments / positive, -moments / negative)
     return use
+
+
+def paper_frame(lower=0.0253, upper=0.0253):
+    """Marinilli's strong-column frame at nominal strengths, with these ratios of column steel."""
+    materials = cb.ConcreteMaterials(fc=25e6, fy=420e6)
+
+    def section(depth, layers):
+        return cb.ConcreteSection(width=0.3, depth=depth, layers=layers, materials=materials)
+
+    def storey(ratio, depth, top, bottom, load):
+        bar, effective = ratio * 0.09 / 8, 0.3 * (depth - 0.05)
+        column = section(0.3, [(0.05, 3 * bar), (0.15, 2 * bar), (0.25, 3 * bar)])
+        beam = section(depth, [(0.05, top * effective), (depth - 0.05, bottom * effective)])
+        return cb.Storey(height=3, column=column, beam=beam, beam_load=load)
+
+    storeys = [storey(lower, 0.6, 0.00538, 0.0036, 30e3), storey(upper, 0.5, 0.00375, 0.00375, 20e3)]
+    return cb.Frame(bays=[6], storeys=storeys)
+
+
+PAPER_MATERIALS = cb.Variables(fc=cb.normal(mean=31.3e6, cov=0.15), fy=cb.lognormal(mean=483e6, cov=0.05))
