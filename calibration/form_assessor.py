@@ -124,14 +124,17 @@ class FormAssessor:
             nearest[lost] = [signed_index(survey) for survey in self._survey(margins, lost)]
         return np.asarray(nearest)
 
-    def _survey(self, margins: Margins, problems: Rows) -> list[Survey]:
+    def _survey(self, margins: Margins, problems: Rows, starts: Array | None = None) -> list[Survey]:
         g, branches = margins.among(problems), margins.branches(problems)
-        return survey_surfaces(g, len(problems), self.dimensions, branches=branches, step=self.step)
+        return survey_surfaces(
+            g, len(problems), self.dimensions, branches=branches, step=self.step, starts=starts
+        )
 
     def survey(self, state: int, designs: Columns) -> Surveyed:
         """Search in full, for a design in each situation, and follow the points found from now on."""
         margins = self.margins(state, designs, np.arange(len(self.applies)))
-        surveys = self._survey(margins, np.arange(len(margins)))
+        starts = self._starts[state, margins.situations, margins.cases, 0]
+        surveys = self._survey(margins, np.arange(len(margins)), starts)
         indices = np.array([signed_index(survey) for survey in surveys])
         order = np.lexsort((np.nan_to_num(indices, nan=-np.inf), margins.situations))
         governing = order[np.unique(margins.situations[order], return_index=True)[1]]

@@ -33,13 +33,12 @@ def fit_stand_in(
     cases: LoadCases,
     givens: Mapping[str, NDArray[Any]],
     *,
-    target: float,
+    reach: float,
     outputs: Sequence[str],
     points: int | None,
     seed: int,
 ) -> Surrogate:
-    """A surrogate over every situation's variables and the designs' range, for indices near `target`."""
-    reach = float(np.clip(target + 0.5, 3, 8))
+    """A surrogate over the designs' range and every situation's variables, to `reach` standard deviations."""
     spanned = dict(designs)
     spanned |= {
         n: values for n, values in givens.items() if values.dtype.kind == "f" and n not in cases.sets[0]

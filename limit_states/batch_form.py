@@ -23,6 +23,7 @@ FARTHEST = 37.0  # Φ(−β) underflows a little beyond
 LONGEST_STEP = 6.0
 HALVINGS = 14
 NUDGES = 4
+SAME_POINT = 0.1
 CHUNK_NUMBERS = 2**17  # keeps a chunk's stencils and Hessians in cache
 
 
@@ -36,6 +37,7 @@ class Status(IntEnum):
     NOT_FINITE = 4
     OUT_OF_REACH = 5  # farther than FARTHEST
     NOT_NEAREST = 6  # the surface is known to pass nearer to the origin
+    KNOWN = 7  # on its way to a point already found
 
 
 @dataclass(frozen=True)
@@ -63,13 +65,16 @@ def find_design_points(
     tolerance: float = 1e-4,
     step: float = 1e-6,
     max_iterations: int = 100,
+    known: Array | None = None,
 ) -> DesignPoints:
     """One local search for each problem, from the origin or from `starts` (n, d).
 
     `tolerance` bounds the error of the point; that of beta is about its square. `step` is that of
-    the forward differences. A search that fails raises nothing: read `status`.
+    the forward differences. A search that fails raises nothing: read `status`. One that comes close
+    to its `known` point (n, d; NaN for none) is cut short.
     """
     search = _Search(g, problems, dimensions, starts, tolerance, step)
+    search.known = known
     chunk = max(1, CHUNK_NUMBERS // (dimensions * (dimensions + 1)))
     with np.errstate(all="ignore"):
         for first in range(0, problems, chunk):
@@ -113,6 +118,7 @@ class _Search:
         self.beta, self.slope, self.alpha = np.full(n, np.nan), np.full(n, np.nan), np.full((n, d), np.nan)
         self.status = np.full(n, Status.ITERATION_LIMIT, dtype=np.int8)
         self.evaluations = 0
+        self.known: Array | None = None
 
     def g(self, u: Array, rows: Rows) -> Array:
         self.evaluations += len(rows)
@@ -175,6 +181,9 @@ class _Search:
         status[radius_squared > FARTHEST**2] = Status.OUT_OF_REACH
         status[slope == 0] = Status.FLAT
         status[arrived] = Status.CONVERGED
+        if self.known is not None:
+            apart = u - self.known[rows]
+            status[_dot(apart, apart) < SAME_POINT**2] = Status.KNOWN
         status[arrived & (side * along < -tolerance)] = Status.NOT_NEAREST
         status[~np.isfinite(slope)] = Status.NOT_FINITE
         self.u[rows], self.alpha[rows], self.slope[rows], self.status[rows] = u, alpha, slope, status

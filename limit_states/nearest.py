@@ -49,7 +49,7 @@ class Survey:
 
     points: tuple[Point, ...]  # nearest first
     status: Status  # CONVERGED if points[0] is the answer
-    from_origin: float  # beta of the single search from the origin, or NaN
+    from_origin: float  # beta of the first search, or NaN
     witness: Array | None  # the nearest point met on the other side from the origin
     origin_fails: bool
 
@@ -67,14 +67,16 @@ def survey_surfaces(
     branches: Sequence[BatchLimitState] = (),
     step: float = 1e-6,
     search: bool = True,
+    starts: Array | None = None,
 ) -> list[Survey]:
-    """A survey of each problem. Without `search`, only the search from the origin is made."""
+    """A survey of each problem. Without `search` only the first is made, from the origin or `starts`."""
     chunk = max(1, CHUNK_NUMBERS // ((RAYS + 2 * dimensions) * dimensions))
     surveys = []
     for first in range(0, problems, chunk):
         rows = np.arange(first, min(first + chunk, problems))
         with np.errstate(all="ignore"):
-            surveys += _Surveyor(g, rows, dimensions, step).run(branches, search)
+            begin = np.zeros((len(rows), dimensions)) if starts is None else starts[rows]
+            surveys += _Surveyor(g, rows, dimensions, step).run(begin, branches, search)
     return surveys
 
 
@@ -85,16 +87,6 @@ def signed_index(survey: Survey) -> float:
     if survey.witness is None and survey.status != Status.NOT_FINITE:
         return -np.inf if survey.origin_fails else np.inf
     return np.nan
-
-
-def nearest_points(surveys: Sequence[Survey], dimensions: int) -> DesignPoints:
-    """The answer of each survey, in the form that a batch of local searches has."""
-    nowhere = Point(np.nan, np.full(dimensions, np.nan), np.full(dimensions, np.nan), np.nan)
-    best = [survey.points[0] if survey.status == Status.CONVERGED else nowhere for survey in surveys]
-    beta, u, alpha, slope = (
-        np.array(column) for column in zip(*(vars(p).values() for p in best), strict=True)
-    )
-    return DesignPoints(beta, u, alpha, slope, np.array([s.status for s in surveys], dtype=np.int8), 0)
 
 
 class _Surveyor:
@@ -117,8 +109,8 @@ class _Surveyor:
         self.witness[own[nearest]] = u[nearest]
         return values
 
-    def descend(self, starts: Array, owners: Rows) -> DesignPoints:
-        found = self._local(lambda u, rows: self.g(u, owners[rows]), starts)
+    def descend(self, starts: Array, owners: Rows, known: Array | None = None) -> DesignPoints:
+        found = self._local(lambda u, rows: self.g(u, owners[rows]), starts, known)
         # A g that only touches zero has a stationary point there, but no failure behind it.
         if len(ends := np.flatnonzero(found.converged)):
             behind = found.u[ends] + max(1e-3, self.tolerance) * found.alpha[ends]
@@ -126,13 +118,19 @@ class _Surveyor:
             found.beta[touching], found.status[touching] = np.nan, Status.FLAT
         return found
 
-    def _local(self, g: BatchLimitState, starts: Array) -> DesignPoints:
+    def _local(self, g: BatchLimitState, starts: Array, known: Array | None = None) -> DesignPoints:
         return find_design_points(
-            g, len(starts), self.dimensions, starts=starts, tolerance=self.tolerance, step=self.step
+            g,
+            len(starts),
+            self.dimensions,
+            starts=starts,
+            tolerance=self.tolerance,
+            step=self.step,
+            known=known,
         )
 
-    def run(self, branches: Sequence[BatchLimitState], search: bool) -> list[Survey]:
-        first = self.descend(np.zeros_like(self.witness), self.own)
+    def run(self, begin: Array, branches: Sequence[BatchLimitState], search: bool) -> list[Survey]:
+        first = self.descend(begin, self.own)
         if not search:
             return [self._conclude(i, first, first, np.array([i])) for i in range(len(self.own))]
         # Starting again just beside the first point tells a minimum from a saddle.
@@ -140,7 +138,9 @@ class _Surveyor:
         starts += map(self._branch_starts, branches)
         table = np.stack(starts, axis=1)
         owners, columns = np.nonzero(np.isfinite(table).all(axis=2))
-        others = self.descend(table[owners, columns], owners)
+        others = self.descend(
+            table[owners, columns], owners, np.where(first.converged[:, None], first.u, np.nan)[owners]
+        )
         edges = np.searchsorted(owners, np.arange(len(self.own) + 1))
         return [
             self._conclude(i, first, others, np.arange(edges[i], edges[i + 1])) for i in range(len(self.own))
@@ -185,7 +185,8 @@ class _Surveyor:
             return Survey((), Status.NOT_FINITE, np.nan, None, False)
         slack = 1e-3 + self.tolerance / 5
         points = self._distinct(found, mine)
-        if first.converged[i] and not (points and points[0].beta < first.beta[i] + slack):
+        is_minimum = len(mine) and found.status[mine[0]] == Status.KNOWN
+        if is_minimum or not (points and points[0].beta < first.beta[i] + slack):
             points = self._sift([*self._distinct(first, np.array([i])), *points])
         stuck = mine[np.isin(found.status[mine], (Status.STALLED, Status.ITERATION_LIMIT))]
         if len(stuck) and np.isfinite(self.witness_radius[i]):

@@ -2,6 +2,7 @@
 
 import math
 import unicodedata
+from collections.abc import Mapping
 from itertools import product
 from typing import Annotated, Any
 
@@ -61,10 +62,15 @@ SituationsTable = Annotated[
 ]
 
 
-def build_situations(table: SituationsTable, *, known: tuple[str, ...] = ()) -> Situations:
-    """`known` are the names in use, to which a file's headers are matched whatever their letter case."""
+def build_situations(
+    table: SituationsTable, *, known: tuple[str, ...] = (), units: Mapping[str, str] | None = None
+) -> Situations:
+    """`known` are the names in use, to which a file's headers are matched whatever their letter case.
+
+    A header may state no other unit than its parameter has in `units`.
+    """
     if isinstance(table, SituationsFile):
-        columns = _file_columns(table, known)
+        columns = _file_columns(table, known, units or {})
     elif isinstance(table, list):
         columns = _list_columns(table)
     else:
@@ -136,7 +142,9 @@ def _list_columns(table: list[Situation]) -> dict[str, list[Any]]:
     return {name: [row[name] for row in rows] for name in names}
 
 
-def _file_columns(source: SituationsFile, known: tuple[str, ...]) -> dict[str, list[Any]]:
+def _file_columns(
+    source: SituationsFile, known: tuple[str, ...], units: Mapping[str, str]
+) -> dict[str, list[Any]]:
     table = read_table(source.file, sheet=source.sheet, columns=known)
     _require_few(len(table))
     names = list(table.header)
@@ -149,6 +157,16 @@ def _file_columns(source: SituationsFile, known: tuple[str, ...]) -> dict[str, l
         raise InputError(f"{source.file}: two columns have the same name. Rename one.")
     columns: dict[str, list[Any]] = {}
     for position, name in enumerate(names):
+        # Formulas take numbers as they stand, so "a (%)" would be a hundred times too large.
+        stated, wanted = table.unit(position), units.get(name)
+        if stated == "%" and name in known and wanted is None:
+            raise InputError(
+                f"{source.file}: {name} is in %, and no unit is converted. Give it as a fraction."
+            )
+        if stated and wanted and stated.casefold() != wanted.casefold():
+            raise InputError(
+                f"{source.file}: {name} is in {stated}, but is read in {wanted}. Convert the column."
+            )
         texts = table.texts(position)
         numeric = sum(table.number(text) is not None for text in texts) * 2 >= len(texts)
         columns[name] = list(table.numbers(position)) if numeric else texts

@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import calibeta as cb
+from calibeta.factor_sets.situations import SituationsFile, build_situations
 from calibration.form_assessor import FormAssessor
 from calibration.load_cases import gather_cases
 from calibration.stand_in import confirm
@@ -216,6 +217,17 @@ def test_a_failure_that_cannot_happen_gives_no_factors():
     load = {"distribution": "uniform", "lower": 0.9, "upper": 1.1, "characteristic": {"value": 1}}
     with pytest.raises(cb.AnalysisError, match=r"situation 1\. .*cannot happen"):
         cb.run(study(variables={"S": load}))
+
+
+@pytest.mark.parametrize(
+    ("heading", "cause"), [("weight (t)", "is in t, but is read in kN"), ("a (%)", "fraction")]
+)
+def test_a_heading_in_another_unit_is_refused(tmp_path, heading, cause):
+    (tmp_path / "s.csv").write_text(f"{heading},share (%)\n120,100\n")
+    with pytest.raises(cb.InputError, match=cause):
+        build_situations(
+            SituationsFile(file=tmp_path / "s.csv"), known=("weight", "a"), units={"weight": "kN"}
+        )
 
 
 CELLS = ["a", "share", "S.cov", "S.mean", "S", "1", "0,5", "-1", "0", "nan", "1e400", "x", '"', "", " "]

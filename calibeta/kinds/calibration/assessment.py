@@ -1,6 +1,9 @@
 """The indices of a factor set: quickly for the optimiser, and in full for the report."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +21,7 @@ from designs.messages import Message
 from designs.model import Array, Columns, Model
 
 SETTLED, SETTLED_ON_SURROGATE = 1e-3, 1e-2  # between the optimiser's indices and a survey's
+NOTABLE_CORRECTION = 0.05
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,7 @@ class Assessment:
         self._ranges = design_ranges(setup.problem, setup.code, compared)
         model = study.build_model(context)
         if model is not None and self.options.surrogate:
-            self._true_model, model = model, self._fit(model)
+            self._true_model, model = model, self._fit(model, context)
         self.assessor = FormAssessor(
             setup.limit_states,
             setup.cases,
@@ -57,7 +61,7 @@ class Assessment:
         self.assessor.thorough = thorough
         self.curves = IndexCurves(self.assessor, self._ranges)
 
-    def _fit(self, model: Model) -> Model:
+    def _fit(self, model: Model, context: RunContext) -> Model:
         from calibration.stand_in import fit_stand_in
 
         study, setup = self.study, self.setup
@@ -65,15 +69,21 @@ class Assessment:
         outputs = [name for name in named if name not in {*study.variables, *setup.givens, *study.design}]
         if not outputs:
             raise InputError("limit_states: none names an output of the model. Name one, or remove [model].")
-        surrogate = fit_stand_in(
-            model,
-            self._ranges,
-            setup.cases,
-            setup.givens,
-            target=float(np.max(setup.problem.targets)),
-            outputs=outputs,
-            points=self.options.surrogate_points,
-            seed=study.seed,
+        # A whole number, so that studies with nearby targets share their plan.
+        reach = float(np.clip(np.ceil(np.max(setup.problem.targets) + 0.5), 3, 8))
+        options: dict[str, Any] = {
+            "reach": reach,
+            "outputs": outputs,
+            "points": self.options.surrogate_points,
+            "seed": study.seed,
+        }
+        spans = [
+            {name: values.tolist() for name, values in own.items()} for own in (self._ranges, setup.givens)
+        ]
+        surrogate = context.stage(
+            "surrogate",
+            [study.model, study.motions, repr(setup.cases.sets), spans, options],
+            partial(fit_stand_in, model, self._ranges, setup.cases, setup.givens, **options),
         )
         self.warnings += surrogate.warnings
         self.evaluations += surrogate.evaluations
@@ -113,14 +123,6 @@ class Assessment:
             further["beta_sampled"], further["beta_sampled_error"] = self._sample(surveyed, stream=0)
         if self._true_model:
             further["beta_surface"] = IndexCurves(self.assessor.uncorrected(), {})(design, self.rows)
-        shortfall = float(self.setup.problem.shortfall(beta + 3 * further.get("beta_error", 0), self.rows))
-        if proposal.role in ("calibrated", "rounded") and shortfall > SETTLED_ON_SURROGATE:
-            below = Message(
-                "{name}: assessed in full, an index is {gap:.3f} below its floor.",
-                name=proposal.name,
-                gap=shortfall,
-            )
-            warnings.append(below)
         leading: list[dict[str, str]] = [{} for _ in self.rows]
         for k, (state, one) in enumerate(zip(self.setup.limit_states, surveyed, strict=True)):
             label, where = f"{proposal.name}, {state}", self.setup.applies[:, k]
@@ -135,7 +137,7 @@ class Assessment:
         chosen = FactorSet(
             problem=self.setup.problem, proposal=proposal, design=design, beta=beta, further=further
         )
-        return Assessed(chosen, leading, warnings)
+        return Assessed(chosen, leading, [*warnings, *_doubts(chosen)])
 
     def _table(self, by_limit_state: list[Array]) -> Array:
         table = np.full(self.setup.applies.T.shape, np.nan)
@@ -173,3 +175,21 @@ class Assessment:
             how=how,
             count=self.evaluations,
         )
+
+
+def _doubts(one: FactorSet) -> Iterator[Message]:
+    generous = one.beta + 3 * one.further.get("beta_error", 0)
+    shortfall = float(one.problem.shortfall(generous, one.problem.situations.rows))
+    if one.role in ("calibrated", "rounded") and shortfall > SETTLED_ON_SURROGATE:
+        yield Message(
+            "{name}: assessed in full, an index is {gap:.3f} below its floor.", name=one.name, gap=shortfall
+        )
+    if "beta_surface" in one.further:
+        gap = float(np.nanmax(np.abs(one.further.get("beta_form", one.beta) - one.further["beta_surface"])))
+        if gap > NOTABLE_CORRECTION:
+            yield Message(
+                "{name}: the model moved the surrogate's indices by up to {gap:.2f}. It may have nearer "
+                "design points that the surrogate hides, so they may still be too high.",
+                name=one.name,
+                gap=gap,
+            )

@@ -25,7 +25,9 @@ _STEPS_A_SECOND = 2e9
 
 
 def build_code(study: PendulumStudy) -> tuple[CalibrationProblem, PendulumCode]:
-    situations = build_situations(study.situations, known=PARAMETERS)
+    situations = build_situations(
+        study.situations, known=PARAMETERS, units={"weight": "kN", "height": "m", "period": "s"}
+    )
     for name in situations.parameters:
         if "." in name:
             raise InputError(
