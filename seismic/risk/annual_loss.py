@@ -84,14 +84,17 @@ def annual_loss(
     means = sums / realisations
     covariance = products / realisations - np.outer(means, means)
     variances = np.diag(covariance)[size:]
-    slopes = np.diag(covariance, size) / np.where(variances > 1e-12 * means[size:] ** 2, variances, np.inf)
+    # Where no realisation is damaged, the control is all that is known.
+    slopes = np.ones(size)
+    slopes[-2] = terms.replacement_cost if damage.collapse else 0.0
+    np.divide(np.diag(covariance, size), variances, out=slopes, where=variances > 1e-12 * means[size:] ** 2)
     corrected = np.maximum(means[:size] - slopes * (means[size:] - known), 0)
     mix = np.append(np.ones(size), -slopes)
     expected, error = float(corrected.sum()), (max(float(mix @ covariance @ mix), 0.0) / realisations) ** 0.5
     warnings = end_warnings(
         hazard, lambda x: rough_mean_loss(damage, terms, x), Message("Expected annual loss")
     )
-    if error > ROUGH * expected or (known.sum() > 0 and not expected):
+    if error > ROUGH * expected or means[:size].sum() < expected / 2:
         warnings += (Message("The expected annual loss comes from few realisations. Use more of them."),)
     losses, rates = histogram.filled()
     exceedance = rates[::-1].cumsum()[::-1] / realisations

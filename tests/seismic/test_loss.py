@@ -93,6 +93,14 @@ def test_expected_annual_loss_with_caps_and_collapse_is_the_integral_of_the_vuln
     assert yearly.rates @ np.diff(yearly.losses, prepend=0) == approx(yearly.expected, rel=0.03)
 
 
+def test_a_loss_too_rare_to_be_sampled_is_not_reported_as_zero():
+    damage, weak = cb.damage_model([group()], LAWS), cb.tabulated_hazard([0.01, 0.1], [1, 0.1])
+    yearly = cb.annual_loss(damage, weak, realisations=100)
+    exact = cb.annual_rates(damage.fragilities["a"], weak).state_rates @ [10, 60]
+    assert yearly.expected == approx(exact, rel=1e-6, abs=0)
+    assert "few realisations" in yearly.warnings[-1]
+
+
 def test_absurd_rates_are_refused():
     with pytest.raises(cb.AnalysisError, match="out of range"):
         cb.annual_loss(PAIR, cb.tabulated_hazard([1, 2], [1e300, 1]))
