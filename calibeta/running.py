@@ -1,11 +1,14 @@
 """Studies from Python."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from calibeta.context import open_context
 from calibeta.report.language import require_language
 from calibeta.study.load import StudySource, load_study
+from designs.errors import InputError
+from designs.executors import serial_algebra
 from designs.progress import Progress, silent
 from designs.text import FilePath
 
@@ -33,9 +36,18 @@ def run(
     """
     loaded = load_study(study, settings)
     require_language(lang)
-    with open_context(
-        out=out, store=store, workers=workers, scheduler=scheduler, allow_code=allow_code, progress=progress
-    ) as context:
+    with (
+        open_context(
+            out=out,
+            store=store,
+            workers=workers,
+            scheduler=scheduler,
+            allow_code=allow_code,
+            progress=progress,
+        ) as context,
+        _naming(study),
+        serial_algebra(),
+    ):
         result = loaded.run(context)
     if out is not None:
         result.save(out, lang=lang)
@@ -44,4 +56,17 @@ def run(
 
 def check(study: StudySource, *, settings: Mapping[str, Any] | None = None) -> float:
     """Validate a study without running it. Returns a rough time for its analysis, in seconds."""
-    return load_study(study, settings).estimate_seconds()
+    loaded = load_study(study, settings)
+    with _naming(study):
+        return loaded.estimate_seconds()
+
+
+@contextmanager
+def _naming(study: StudySource) -> Iterator[None]:
+    """Put the study's file before a fault that only its analysis finds."""
+    try:
+        yield
+    except InputError as error:
+        if not isinstance(study, Mapping):
+            error.args = (f"{study}: {error}",)
+        raise

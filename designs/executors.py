@@ -3,8 +3,9 @@
 import os
 import threading
 import time
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any, Protocol, TypeAlias
@@ -40,6 +41,16 @@ def worker_count(workers: int | None) -> int:
     if not 1 <= workers <= MAX_WORKERS:
         raise InputError(f"The number of workers is {workers}. Choose from 1 to {MAX_WORKERS}.")
     return workers
+
+
+@contextmanager
+def serial_algebra() -> Iterator[None]:
+    """Hold BLAS to one thread. How it splits a sum changes the last digits, and with them a search's path."""
+    import scipy.linalg  # noqa: F401 (its own copy of BLAS must be loaded to be held)
+    from threadpoolctl import threadpool_limits
+
+    with threadpool_limits(1, "blas"):
+        yield
 
 
 @dataclass(frozen=True)
@@ -128,7 +139,9 @@ def _process_pool(workers: int) -> Any:
     # Unlike multiprocessing's, this pool does not run the caller's script again in each worker.
     from joblib.externals.loky import ProcessPoolExecutor
 
-    threads = dict.fromkeys(THREAD_SETTINGS, str(max(1, thread_count() // workers)))
+    threads = dict.fromkeys(THREAD_SETTINGS, "1") | {
+        "CALIBETA_THREADS": str(max(1, thread_count() // workers))
+    }
     return ProcessPoolExecutor(workers, initializer=_serve_parent, initargs=(os.getpid(),), env=threads)
 
 

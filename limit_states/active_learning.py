@@ -9,9 +9,9 @@ from typing import TypeAlias
 
 import numpy as np
 from scipy import special
-from threadpoolctl import threadpool_limits
 
 from designs.errors import AnalysisError, InputError
+from designs.executors import serial_algebra
 from designs.messages import Message
 from designs.model import Array
 from designs.plans import unit_plan
@@ -87,7 +87,7 @@ def learn(
     calm_since = 0
     while True:
         spent = problem.evaluations - before
-        with threadpool_limits(1):  # the order of a threaded sum would steer the choice of points
+        with serial_algebra():
             population, score = learner.survey(rng)
             history.append((spent, *_estimates(population, score)))
             calm_since = (calm_since or spent) if _is_calm(history[-1], tolerance) else 0

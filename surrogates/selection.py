@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 from sklearn.base import clone
-from threadpoolctl import threadpool_limits
 
 from designs.errors import InputError, require_choice
+from designs.executors import serial_algebra
 from designs.model import Array
 from surrogates.gaussian_process import MAX_INPUTS, MAX_POINTS, GaussianProcess
 from surrogates.quadratic import QuadraticSurface
@@ -67,7 +67,7 @@ def choose_fit(x: Array, y: Array, *, method: str = "auto", positive: Any = Fals
     surfaces = [_Quadratic(interactions=False)]
     if inputs > 1 and count * (FOLDS - 1) // FOLDS > (inputs + 1) * (inputs + 2) // 2:
         surfaces.append(_Quadratic(interactions=True))
-    with threadpool_limits(1):  # so that the fit does not depend on the number of cores
+    with serial_algebra():
         quadratics = [
             _validated("quadratic", surface, x, y, positive, scale)
             for scale in scales

@@ -123,4 +123,4 @@ def test_the_opensees_example_agrees_with_the_built_in_model(tmp_path):
     path = cb.init("opensees", folder=tmp_path)
     commented = path.read_text(encoding="utf-8").partition("# [model]\n")[2].partition("\n\n")[0]
     built_in = cb.run(path, settings={"model": tomllib.loads(commented.replace("# ", ""))})
-    assert cb.run(path, allow_code=True).headline() == pytest.approx(built_in.headline(), rel=0.01)
+    assert cb.run(path, allow_code=True).headline() == pytest.approx(built_in.headline(), abs=0.005)

@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from threadpoolctl import threadpool_limits
 
 import calibeta as cb
 from calibeta.cli import main
+from calibeta.context import RunContext
 from calibeta.kinds.sweep.options import parse_variations
 from calibeta.kinds.sweep.plan import running_order
 from calibeta.study.load import load_study
@@ -123,6 +125,35 @@ def test_stored_runs_are_reused_until_a_file_that_they_read_changes(tmp_path):
     doubled = sweep(study, {"model.period": [0.3, 0.6]}, store=store)
     assert doubled.reused == 0
     assert next(iter(doubled.headline().values())) == pytest.approx(2 * next(iter(first.headline().values())))
+
+
+def test_the_numbers_do_not_depend_on_the_threads_of_linear_algebra(tmp_path):
+    steel, found = cb.init("steel", folder=tmp_path), []
+    for threads in (1, 2):
+        with threadpool_limits(threads):
+            found.append(sweep(steel, {"variables.Q.std": [0.3, 0.31]}).to_dict())
+    assert found[0] == found[1]
+
+
+def test_a_new_target_does_not_fit_the_surfaces_again(tmp_path, monkeypatch):
+    computed, stage = [], RunContext.stage
+    monkeypatch.setattr(
+        RunContext,
+        "stage",
+        lambda self, name, inputs, compute: stage(
+            self, name, inputs, lambda: computed.append(name) or compute()
+        ),
+    )
+    small = {
+        "situations": {"weight": [1200], "height": [12], "period": [0.6]},
+        "calibrate.forms": ["constant"],
+        "compare": {},
+    }
+    result = sweep(
+        cb.init("mendoza", folder=tmp_path), {"limit_states.collapse.target_beta": [2.9, 3.1]}, settings=small
+    )
+    assert result.runs[0].headline["constant.lambda_R"] < result.runs[1].headline["constant.lambda_R"]
+    assert computed.count("surfaces") == 1
 
 
 def test_runs_that_share_costly_stages_are_neighbours():

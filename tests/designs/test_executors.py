@@ -26,7 +26,10 @@ def test_a_task_that_kills_its_process_costs_only_itself():
 def test_processes_share_out_the_threads(monkeypatch):
     monkeypatch.setenv("CALIBETA_THREADS", "6")
     tasks = [(name, name) for name in ("CALIBETA_THREADS", "OPENBLAS_NUM_THREADS")]
-    assert {threads for _, threads in Processes(2).completed(os.getenv, tasks)} == {"3"}
+    assert dict(Processes(2).completed(os.getenv, tasks)) == {
+        "CALIBETA_THREADS": "3",
+        "OPENBLAS_NUM_THREADS": "1",
+    }
 
 
 def test_no_workers_is_refused():

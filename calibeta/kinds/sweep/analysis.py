@@ -13,11 +13,10 @@ from typing import Any
 
 from calibeta.context import RunContext
 from calibeta.kinds.sweep.effects import find_effects
-from calibeta.kinds.sweep.job import Job, execute, parts_of, paths_of, unpack
+from calibeta.kinds.sweep.job import Job, code_tables, execute, paths_of, unpack
 from calibeta.kinds.sweep.plan import Settings, planned_settings, running_order
 from calibeta.kinds.sweep.result import SweepResult, SweepRun, describe
 from calibeta.kinds.sweep.study import SweepStudy
-from calibeta.models.solvers import CodeTable
 from calibeta.results import package_versions
 from calibeta.study.base import Study
 from calibeta.study.load import load_study, read_study
@@ -42,6 +41,7 @@ class _Base:
         self._tables = read_study(source) if isinstance(source, Path) else source
         self.folder = Path(os.path.normpath(source.parent if isinstance(source, Path) else sweep.folder))
         self.files = lru_cache(maxsize=4)(self._read_files)
+        self.reads: dict[str, tuple[frozenset[Path], str]] = {}
         if self._tables.get("kind") == "sweep":
             raise InputError(
                 "A sweep cannot sweep another. Name the study itself, and vary all the keys at once."
@@ -60,6 +60,15 @@ class _Base:
             # Again from the source, whose messages name the file, the line and the setting.
             load_study(self._sweep.study, copy.deepcopy(self._sweep.settings | settings), folder=self.folder)
             raise
+
+    def key(self, study: Study) -> str:
+        """A digest of all that affects a run. What it reads is noted in `reads`."""
+        paths = paths_of(study)
+        digest = self.files(paths).digest
+        solvers = [table.solver().fingerprint for table in code_tables(study)]
+        key = key_of("run", study.model_dump_json(), digest, solvers, dict(package_versions()), _own_source())
+        self.reads[key] = paths, digest
+        return key
 
     def _read_files(self, paths: frozenset[Path]) -> Bundle:
         return read_bundle(sorted(path for path in paths if path.exists()), Path(self.folder.anchor))
@@ -91,8 +100,8 @@ def run_sweep(sweep: SweepStudy, context: RunContext) -> SweepResult:
             if context.store and (entry := context.store.get(key)) is not None:
                 finish(key, entry)
                 continue
-            paths = paths_of(study := base.load(planned[place]))
-            if _key(study, base) != key:
+            paths, digest = base.reads[key]
+            if base.files(paths).digest != digest:
                 raise AnalysisError(
                     "A file of the study changed during the sweep. Run the same command again."
                 )
@@ -139,25 +148,17 @@ def _keys(base: _Base, planned: list[Settings], context: RunContext) -> list[str
     for settings in planned:
         try:
             study = base.load(settings)
-            keys.append(_key(study, base))
+            keys.append(base.key(study))
         except InputError as error:
             keys.append(Failure(str(error)))
             continue
-        for table in parts_of(study):
-            if isinstance(table, CodeTable):
-                table.require_leave(context)
+        for table in code_tables(study):
+            table.require_leave(context)
     for name in dict.fromkeys(name for settings in planned for name in settings):
         outcomes = [key for settings, key in zip(planned, keys, strict=True) if name in settings]
         if not any(isinstance(key, str) for key in outcomes) and isinstance(outcomes[0], Failure):
             raise InputError(outcomes[0].reason)
     return keys
-
-
-def _key(study: Study, base: _Base) -> str:
-    resolved = study.model_dump(mode="json", by_alias=True)
-    paths = paths_of(study)
-    solvers = [table.solver().fingerprint for table in parts_of(study) if isinstance(table, CodeTable)]
-    return key_of("run", resolved, base.files(paths).digest, solvers, dict(package_versions()), _own_source())
 
 
 @cache

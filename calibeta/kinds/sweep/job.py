@@ -4,7 +4,6 @@ import json
 import os
 import threading
 from collections import OrderedDict
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -13,7 +12,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from calibeta.context import RunContext
-from calibeta.models.solvers import CodeTable
+from calibeta.models.solvers import CodeTable, CommandTable
 from calibeta.results import strict_json
 from calibeta.study.load import load_study
 from designs.errors import AnalysisError, InputError
@@ -39,25 +38,31 @@ class Job:
     store: Store | None
 
 
-def parts_of(value: Any) -> Iterator[Any]:
+def _parts_of(study: BaseModel) -> list[Any]:
     """Every table and value of a study, however deep."""
-    yield value
-    if isinstance(value, BaseModel):
-        value = dict(value)
-    for part in (
-        value.values() if isinstance(value, dict) else value if isinstance(value, list | tuple) else ()
-    ):
-        yield from parts_of(part)
+    parts: list[Any] = [study]
+    for part in parts:  # grows as it is read
+        if isinstance(part, list | tuple):
+            parts += part
+        elif isinstance(part, dict):
+            parts += part.values()
+        elif isinstance(part, BaseModel):
+            parts += vars(part).values()
+    return parts
+
+
+def code_tables(study: BaseModel) -> list[CodeTable]:
+    """The tables of a study that run code."""
+    return [part for part in _parts_of(study) if isinstance(part, CodeTable)]
 
 
 def paths_of(study: BaseModel) -> frozenset[Path]:
     """The files and folders that a study reads."""
-    paths = [part for part in parts_of(study) if isinstance(part, Path)]
-    for table in parts_of(study):
-        if isinstance(table, CodeTable):
-            paths += table.unlisted_files()
-            if hasattr(table, "folder"):  # only the files that the command names are read from it
-                paths.remove(table.folder)
+    paths = [part for part in _parts_of(study) if isinstance(part, Path)]
+    for table in code_tables(study):
+        paths += table.unlisted_files()
+        if isinstance(table, CommandTable):  # only the files that the command names are read from its folder
+            paths.remove(table.folder)
     return frozenset(Path(os.path.normpath(path)) for path in paths)
 
 
