@@ -89,7 +89,7 @@ def main():
     one_start = best_seconds(lambda: find_design_points(g, PROBLEMS, len(LAWS)))
     surveys, default = timed(lambda: survey_surfaces(g, PROBLEMS, len(LAWS)))
     theirs, peer = timed(lambda: openturns_indices(composed_problems()))
-    reduced = timed(lambda: openturns_indices(reduced_problems()))[1]
+    precise, reduced = timed(lambda: openturns_indices(reduced_problems()))
     ours = [find_design_points(g, PROBLEMS, len(LAWS)).beta, [signed_index(survey) for survey in surveys]]
     report("FORM, seven variables, one start each", PROBLEMS / one_start, "per s")
     report("FORM with the default search for nearer points", PROBLEMS / default, "per s")
@@ -97,7 +97,14 @@ def main():
     report("One start against OpenTURNS", peer / one_start, "times", at_least=20)
     report("Default search against OpenTURNS's one start", peer / default, "times")
     report("One start against OpenTURNS on a formula reduced by hand", reduced / one_start, "times")
-    report("Largest difference in beta from OpenTURNS", np.abs(ours - theirs).max(), at_most=1e-3)
+    report(
+        "Largest difference in beta from OpenTURNS on that formula",
+        np.abs(ours - precise).max(),
+        at_most=1e-3,
+    )
+    report(
+        "Problems where OpenTURNS's two set-ups differ by over 0.001", np.sum(np.abs(theirs - precise) > 1e-3)
+    )
 
     steel = tomllib.loads(resources.files("calibeta").joinpath("examples/steel.toml").read_text("utf-8"))
     report("steel.toml, analysis alone", best_seconds(lambda: cb.run(steel)), "s")

@@ -148,7 +148,13 @@ class FormatCalibrationResult(CalibrationResult):
                 alphas = [row.alpha for row in own if row.variable == variable]
                 extremes = (np.nanmin(factors), np.nanmax(factors), min(alphas), max(alphas))
                 rows.append([state, variable, mean, *extremes])
-        columns = [tr("Limit state"), tr("Variable"), tr("Mean factor"), tr("least"), tr("greatest")]
+        columns = [
+            tr("Limit state"),
+            tr("Variable"),
+            tr("Mean factor"),
+            tr("Least factor"),
+            tr("Greatest factor"),
+        ]
         columns += [tr("α from"), tr("α to")]
         return ResultTable(
             tr("Factors by the design-value method"), columns, rows, [".3f"] * 5 + ["+.2f"] * 2
