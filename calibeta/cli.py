@@ -1,5 +1,6 @@
 """The command line: its subcommands, and what becomes of their errors."""
 
+import os
 import sys
 from importlib import import_module
 from pkgutil import iter_modules
@@ -45,6 +46,8 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a legacy code page has no β
             stream.reconfigure(errors="replace")
+    # The matrices are small, and idle BLAS threads spin on the cores that the kernels need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         refuse_shadowed_packages()
     except ImportError as error:

@@ -1,5 +1,6 @@
 """Quadratic surfaces, free or held to a boundary condition, as scikit-learn estimators."""
 
+from functools import cache
 from itertools import combinations
 from typing import Any, Self
 
@@ -7,11 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
+from threadpoolctl import ThreadpoolController
 
 from designs.errors import AnalysisError, InputError, require_choice
 from designs.model import Array
 
 _MOST_REWEIGHTINGS = 200
+
+_libraries = cache(ThreadpoolController)
 
 
 class QuadraticSurface(RegressorMixin, BaseEstimator):  # type: ignore[misc]
@@ -28,7 +32,8 @@ class QuadraticSurface(RegressorMixin, BaseEstimator):  # type: ignore[misc]
         features, response = validate_data(self, X, y, y_numeric=True, dtype=float)
         self.range_ = np.array([features.min(axis=0), features.max(axis=0)])
         basis = self._basis(features)
-        self.coef_ = self._solve(basis, response.astype(float))
+        with _libraries().limit(limits=1):  # faster for so few columns, and the same on any machine's cores
+            self.coef_ = self._solve(basis, response.astype(float))
         self.rms_error_ = float(np.sqrt(np.mean((basis @ self.coef_ - response) ** 2)))
         return self
 

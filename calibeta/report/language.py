@@ -43,7 +43,7 @@ def tr(template: str, /, **values: Any) -> str:
     Never pass a user's text as the template: pass it as a value.
     """
     if isinstance(template, Message):
-        template, values = template.template, template.values
+        values, template = template.values, template.template
     values = {name: tr(v) if isinstance(v, Message) else v for name, v in values.items()}
     translated = catalogue(_language.get()).get(template, template)
     return translated.format(**values) if values else translated

@@ -41,7 +41,7 @@ def apply_setting(tables: dict[str, Any], key: str, value: Any) -> None:
     holder: Any = tables
     for depth, step in enumerate(steps):
         parent = ".".join(steps[:depth])
-        slot: str | int = step
+        slot: Any = step
         if isinstance(holder, list):
             if not (step.isdecimal() and len(step) < 10 and int(step) < len(holder)):
                 raise InputError(f"{key}: {parent} is a list. Name an entry from 0 to {len(holder) - 1}.")

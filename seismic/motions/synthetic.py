@@ -63,7 +63,9 @@ class RandomPhases:
     def frequencies(self) -> Array:
         """Of the harmonics (Hz), evenly spaced from the first above zero."""
         spacing = 1 / (self._transform_size * self.dt)
-        return spacing * np.arange(1, min(int(self.cutoff / spacing) + 1, self._transform_size // 2))
+        return spacing * np.arange(
+            1, min(int(self.cutoff / spacing) + 1, self._transform_size // 2), dtype=np.float64
+        )
 
     def draw_phases(self, count: int, rng: np.random.Generator) -> NDArray[np.float32]:
         """Shape (count, frequencies)."""
@@ -81,7 +83,7 @@ class RandomPhases:
         harmonics = np.zeros((len(phases), size // 2 + 1), np.complex64)
         used = harmonics[:, 1 : 1 + phases.shape[1]]
         used.real, used.imag = amplitudes * np.cos(phases), amplitudes * np.sin(phases)
-        envelope = self.envelope(np.arange(self.points) * self.dt).astype(np.float32)
+        envelope = self.envelope(np.arange(self.points, dtype=np.float64) * self.dt).astype(np.float32)
         return np.asarray(fft.irfft(harmonics, size)[:, : self.points] * envelope)
 
 

@@ -117,7 +117,7 @@ class Oscillators:
             raise AnalysisError("The oscillator becomes unstable under this motion. Lower the scale.")
         force = self._force_unit().item()
         displacement = force * (np.asarray(self.period).item() / (2 * np.pi)) ** 2
-        time = np.arange(path.shape[1]) * (record.dt / parts)
+        time = np.arange(path.shape[1], dtype=np.float64) * (record.dt / parts)
         return OscillatorHistory(time, displacement * path[0].astype(float), force * path[1].astype(float))
 
     def _elastic(self) -> Any:
@@ -170,7 +170,7 @@ class Oscillators:
                 np.maximum(side**-exponent, hardening + (1 - hardening) / side) if exponent.any() else 1
             )
             energy = np.where((peak > 1) & (hardening < 1), (twice_work - force**2 / unloading) / 2, 0.0)
-        if not (np.isfinite(energy + final) | collapsed).all():
+        if not (np.isfinite(energy) & np.isfinite(final) | collapsed).all():
             raise AnalysisError(
                 "An oscillator's response overflowed. Check the units of its strength and motion."
             )
@@ -180,7 +180,9 @@ class Oscillators:
             peak_displacement=peak * yield_displacement,
             final_displacement=final * yield_displacement,
             ductility=np.where(
-                collapsed, np.inf, np.where(collapsed, 0, peak) * force_unit / self.yield_acceleration
+                collapsed,
+                np.inf,
+                np.where(collapsed, 0, peak) * force_unit / np.asarray(self.yield_acceleration),
             ),
             hysteretic_energy=energy * force_unit * yield_displacement,
             energy_ratio=energy,
@@ -210,7 +212,7 @@ def _integrate(
     ground = (
         np.ravel(motions) if isinstance(motions, np.ndarray) else np.concatenate(motions, dtype=np.float32)
     )
-    ground = np.require(ground, np.float32, "CW")
+    ground = np.require(ground, np.float32, ["C", "W"])
     if lengths.min() < 2 or not np.isfinite(ground).all():
         raise InputError("A ground motion needs two points or more, all of them finite.")
 
