@@ -96,6 +96,12 @@ class CodeTable(UserTable):
         from designs.batches import SolverModel
 
         self.require_leave(context)
+        for path in self.files:
+            if context.store and context.store.folder.resolve().is_relative_to(path.resolve()):
+                raise InputError(
+                    f"model.files: {path} holds the store, so the solver would seem to change with every "
+                    "result. List only what the solver reads, or put the results elsewhere."
+                )
         return SolverModel(self.solver(), context.solver_executor, context.store, context.progress)
 
 

@@ -45,6 +45,15 @@ def test_no_code_runs_without_leave(python, tmp_path):
     assert not (tmp_path / "calls").exists()
 
 
+def test_the_store_cannot_be_among_the_solvers_files(python, tmp_path):
+    with pytest.raises(cb.InputError, match="holds the store"):
+        cb.run(
+            PROPAGATION | {"model": python | {"files": [str(tmp_path)]}},
+            out=tmp_path / "out",
+            allow_code=True,
+        )
+
+
 def test_propagation_by_a_command(tmp_path):
     (tmp_path / "deck.txt").write_text("{{P}}")
     command = ["awk", '{ printf "M = %.17g", $1 * $1 > "out.txt" }', "deck.txt"]

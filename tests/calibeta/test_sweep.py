@@ -182,6 +182,8 @@ def test_slips_are_refused_before_any_run(study, vary, options, words):
 def test_a_sweep_whose_runs_all_fail_has_no_result(study):
     with pytest.raises(cb.AnalysisError, match="All 2 runs failed"):
         sweep(study, {"limit_state": ["1 + R^2 + S^2", "2 + R^2 + S^2"]})
+    with pytest.raises(cb.InputError, match="no random variable"):
+        sweep(study, {"limit_state": ["1", "2"]})
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,6 @@
 """Carrying out a sweep: each distinct run once, stored as it ends."""
 
 import copy
-import os
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import replace
@@ -13,7 +12,7 @@ from typing import Any
 
 from calibeta.context import RunContext
 from calibeta.kinds.sweep.effects import find_effects
-from calibeta.kinds.sweep.job import Job, code_tables, execute, paths_of, unpack
+from calibeta.kinds.sweep.job import Job, Refusal, code_tables, execute, paths_of, unpack
 from calibeta.kinds.sweep.plan import Settings, planned_settings, running_order
 from calibeta.kinds.sweep.result import SweepResult, SweepRun, describe
 from calibeta.kinds.sweep.study import SweepStudy
@@ -39,7 +38,7 @@ class _Base:
         self._sweep = sweep
         source = sweep.study
         self._tables = read_study(source) if isinstance(source, Path) else source
-        self.folder = Path(os.path.normpath(source.parent if isinstance(source, Path) else sweep.folder))
+        self.folder = (source.parent if isinstance(source, Path) else sweep.folder).resolve()
         self.files = lru_cache(maxsize=4)(self._read_files)
         self.reads: dict[str, tuple[frozenset[Path], str]] = {}
         if self._tables.get("kind") == "sweep":
@@ -110,7 +109,7 @@ def run_sweep(sweep: SweepStudy, context: RunContext) -> SweepResult:
             yield key, Job(tables, base.folder, paths, base.files(paths), context.allow_code, scratch, store)
 
     executor, function = _executor(context, len(places))
-    computed = 0
+    computed = refused = 0
     with TemporaryDirectory(prefix="calibeta-", ignore_cleanup_errors=True) as scratch:
         jobs = unfinished(None if context.cluster else Path(scratch))
         with closing(executor.completed(function, jobs)) as completions:
@@ -118,11 +117,14 @@ def run_sweep(sweep: SweepStudy, context: RunContext) -> SweepResult:
                 if context.store and not isinstance(entry, Failure):
                     context.store.put(key, entry)
                 computed += 1
+                refused += isinstance(entry, Refusal)
                 finish(key, entry)
     ordered = tuple(runs[place] for place in range(len(planned)))
     if all(run.error for run in ordered):
         reasons = list_failures([f"{describe(run.settings)}: {run.error}" for run in ordered])
-        raise AnalysisError(f"All {len(ordered)} runs failed:{reasons}")
+        raise (InputError if refused == computed else AnalysisError)(
+            f"All {len(ordered)} runs failed:{reasons}"
+        )
     effects, warnings = find_effects(sweep, ordered)
     return SweepResult(
         study=sweep.model_copy(update={"title": sweep.title or str(base.tables({}).get("title", ""))}),

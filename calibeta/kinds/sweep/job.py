@@ -24,6 +24,10 @@ from designs.store import Store, StoreError
 _worker = threading.local()
 
 
+class Refusal(Failure):
+    """The failure of a run whose input is wrong."""
+
+
 @dataclass(frozen=True)
 class Job:
     """`files` holds each of `paths` under its full path. The run reads a copy, so that the files it
@@ -86,7 +90,7 @@ def execute(job: Job, context: RunContext | None = None) -> dict[str, Any] | Fai
     except StoreError:
         raise
     except (InputError, AnalysisError) as error:
-        return Failure(str(error).replace(str(root), ""))
+        return (Refusal if isinstance(error, InputError) else Failure)(str(error).replace(str(root), ""))
     except Exception as error:
         return Failure(f"Unexpected {type(error).__name__}: {error}")
     at_home: dict[str, Any] = json.loads(json.dumps(entry).replace(json.dumps(str(root))[1:-1], ""))
