@@ -70,7 +70,9 @@ class FrameLayout(Table):
         "as mass times height, or listed from the bottom.",
     )
     p_delta: bool = Field(False, description="Whether gravity acts on the columns' sway.")
-    max_drift: float = Field(0.04, gt=0, le=0.5, description="The largest roof displacement over the height.")
+    max_drift: float = Field(
+        0.04, ge=1e-4, le=0.5, description="The largest roof displacement over the height."
+    )
     interaction: bool = Field(True, description="Column hinges follow the axial force, or keep gravity's.")
     hardening: bool = Field(
         True, description="Sections' hinges harden from first yield to the ultimate moment, or start at it."
@@ -86,7 +88,7 @@ class FrameLayout(Table):
 
     def seconds_each(self) -> float:
         """A guess at the time of one pushover on two cores."""
-        return 5e-5 + 6e-6 * self.hinge_count() + 1.5e-9 * self.hinge_count() ** 3
+        return 5e-5 + 4e-6 * self.hinge_count() + 1e-9 * self.hinge_count() ** 3
 
     def require_members(self) -> None:
         """Refuse names that stand for nothing, and a frame too large to build."""

@@ -151,7 +151,7 @@ def _lognormal(values: Array, weights: Array) -> tuple[float, float]:
         raise AnalysisError(
             'Negative weights of the point estimates give a negative variance. Try "rosenblueth".'
         )
-    spread = math.log1p(max(variance, 0.0) / mean**2)
+    spread = math.log1p(max(variance, 0.0) / mean / mean)
     return mean * math.exp(-spread / 2), math.sqrt(spread)
 
 

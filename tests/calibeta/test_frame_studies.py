@@ -67,6 +67,7 @@ def test_a_strong_column_study_equals_the_same_frame_in_python():
     [
         ("concrete-section", {"model.axial_load": 9000}, "cannot carry its axial load"),
         ("frame-1950s", {"model.bays": [12]}, "fails under gravity: beam B1.1"),
+        ("strong-column", {"fragility.spectrum.importance": 1e-300}, "No A0 brings"),
         ("strong-column", {"omega": [4]}, "out of reach"),
     ],
 )

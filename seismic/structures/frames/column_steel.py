@@ -47,8 +47,8 @@ class ColumnRule:
 def adjust_columns(frame: Frame, omega: float, *, rule: ColumnRule | None = None) -> Frame:
     """The frame with the column steel that `omega` calls for, in both directions of sway.
 
-    From the roof down, each joint (or level) that falls short has its lighter column raised first, and
-    then both together. All layers of a column grow in proportion.
+    From the roof down, at each joint (or level) that falls short, the column below is raised to take up to
+    half the demand; then the lighter of the two, then both. All layers of a column grow in proportion.
     """
     return with_column_steel(frame, steel_factors(frame, omega, rule or ColumnRule()))
 
@@ -65,7 +65,7 @@ def column_sections(frame: Frame) -> list[ConcreteSection]:
 def steel_ratios(frame: Frame) -> Array:
     """The columns' steel over their gross area, shape (storeys, lines). NaN for those that are no section."""
     ratios = [m.steel_ratio[0] if isinstance(m, ConcreteSection) else math.nan for m in frame.members()]
-    return np.reshape(ratios[: len(frame.storeys) * (len(frame.bays) + 1)], (len(frame.storeys), -1))
+    return np.array(ratios[: len(frame.storeys) * (len(frame.bays) + 1)]).reshape(len(frame.storeys), -1)
 
 
 def with_column_steel(frame: Frame, factors: Array) -> Frame:
@@ -89,28 +89,43 @@ def steel_factors(frame: Frame, omega: float, rule: ColumnRule) -> Array:
 
     @cache
     def strength(storey: int, line: int, ratio: float) -> Array:
-        return strengths[storey * lines + line](ratio / given[storey, line])
+        return np.asarray(strengths[storey * lines + line](ratio / given[storey, line]))
 
-    def surplus(least: float, floor: int, group: range) -> float:
-        columns = np.zeros(2)
-        for line in group:
-            columns += strength(floor, line, max(ratios[floor, line], least))
-            if floor + 1 < storeys:
-                columns += strength(floor + 1, line, max(ratios[floor + 1, line], least))[::-1]
-        return float((columns / sums.beams[floor, group].sum(axis=0)).min() - omega)
+    def strength_of(storey: int, group: range, steel: Array, least: float = 0.0) -> Array:
+        """Of a storey's columns in a group of lines, each with at least that ratio; none above the roof."""
+        each = [strength(storey, line, max(steel[storey, line], least)) for line in group if storey < storeys]
+        return sum(each, np.zeros(2))
 
+    def surplus(least: float, floor: int, group: range, demand: Array, shared: bool) -> float:
+        above = strength_of(floor + 1, group, ratios, least)[::-1] if shared else 0.0
+        return float((strength_of(floor, group, ratios, least) + above - demand).min())
+
+    def reinforce(floor: int, group: range, demand: Array, *, shared: bool) -> float:
+        """Raise the lightest columns below a floor (and above it, if `shared`). Returns what is lacking."""
+        block = ratios[floor : floor + 1 + shared, group.start : group.stop]
+        need = floor, group, demand, shared
+        if surplus(block.min(), *need) >= 0:
+            return 0.0
+        if (lacking := -surplus(rule.max_ratio, *need)) > 0:
+            least = rule.max_ratio
+        else:
+            root = brentq(surplus, block.min(), rule.max_ratio, need, xtol=_RATIO_STEP / 100)
+            least = min(math.ceil(root / _RATIO_STEP + 0.02) * _RATIO_STEP, rule.max_ratio)
+        np.maximum(block, least, out=block)
+        return max(lacking, 0.0)
+
+    start = ratios.copy()
     groups = [range(line, line + 1) for line in range(lines)] if rule.procedure == "joint" else [range(lines)]
     for floor in reversed(range(checked_floors(storeys, rule.roof))):
         for group in groups:
-            block = ratios[floor : floor + 2, group.start : group.stop]
-            if surplus(block.min(), floor, group) >= 0:
-                continue
-            if (short := surplus(rule.max_ratio, floor, group)) < 0:
+            demand = omega * sums.beams[floor, group].sum(axis=0)
+            # Steel added for the floor above must not excuse the column below, or a soft storey is left.
+            own = np.minimum(demand / 2, demand - strength_of(floor + 1, group, start)[::-1])
+            reinforce(floor, group, own, shared=False)
+            if lacking := reinforce(floor, group, demand, shared=True):
                 place = f"floor {floor + 1}" + (f", line {group.stop}" if len(group) == 1 else "")
                 raise SteelLimit(
-                    f"ω = {omega:g} is out of reach at {place}: a steel ratio of {rule.max_ratio:g} gives "
-                    f"{omega + short:.2f}. Enlarge those columns, or raise max_ratio."
+                    f"ω = {omega:g} is out of reach at {place}: with a steel ratio of {rule.max_ratio:g} the "
+                    f"columns lack {lacking / 1e3:,.1f} kN·m. Enlarge them, or raise max_ratio."
                 )
-            least = brentq(surplus, block.min(), rule.max_ratio, (floor, group), xtol=_RATIO_STEP / 100)
-            np.maximum(block, math.ceil(least / _RATIO_STEP + 0.02) * _RATIO_STEP, out=block)
     return np.asarray(ratios / given)

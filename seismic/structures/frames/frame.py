@@ -80,8 +80,10 @@ class Frame:
             raise InputError(f"The frame has {hinges:,} member ends; the limit is {MAX_HINGES:,}.")
         if not all(0.1 <= length <= 200 for length in (*self.bays, *(s.height for s in self.storeys))):
             raise InputError("Bays and storey heights must lie from 0.1 to 200 m.")
-        if not 0 < self.max_drift <= 0.5:
-            raise InputError(f"max_drift is {self.max_drift:g}. It is a ratio up to 0.5: 0.04 for 4%.")
+        if not 1e-4 <= self.max_drift <= 0.5:
+            raise InputError(
+                f"max_drift is {self.max_drift:g}. It is a ratio from 0.0001 to 0.5: 0.04 for 4%."
+            )
         if not (0.01 <= self.column_stiffness <= 10 and 0.01 <= self.beam_stiffness <= 10):
             raise InputError("column_stiffness and beam_stiffness are factors from 0.01 to 10.")
         if isinstance(self.pattern, str):

@@ -36,6 +36,13 @@ def test_steel_is_never_taken_away_unless_asked_and_has_a_limit():
         cb.adjust_columns(frame, 3.0)
 
 
+def test_steel_added_for_the_roof_does_not_excuse_the_storey_below():
+    lower = paper_frame(0.01).storeys[0]
+    ratios = cb.strength_ratios(cb.adjust_columns(cb.Frame(bays=[6], storeys=[lower] * 2), 1.2))
+    assert ratios.by_joint[1].min() == pytest.approx(1.2, abs=1e-3)
+    assert ratios.by_joint[0].min() == pytest.approx(1.2 + 0.6, abs=1e-3)
+
+
 def test_shares_count_the_mechanisms_of_single_pushovers():
     frame = cb.adjust_columns(paper_frame(), 1.22)
     found = cb.mechanism_shares(frame, PAPER_MATERIALS, samples=30, seed=4)
