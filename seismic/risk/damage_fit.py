@@ -59,10 +59,12 @@ def fit_damage(
         collapse, notes = _collapse(demands, laws, refuse=method == "likelihood")
         warnings += notes
     for group in groups:
+        warnings += _far_capacities(group, demands.responses[group.demand])
         curves = fragilities[group.name]
-        warnings += misfit(group, curves, stripe_frequencies(demands, group)) or disagreement(
-            group, curves, demands
-        )
+        if missed := misfit(group, curves, stripe_frequencies(demands, group)):
+            warnings += missed
+        elif method == "power-law":
+            warnings += disagreement(group, curves, demands)
     return DamageModel(
         tuple(groups), fragilities, laws, _correlation(demands, laws), collapse, tuple(warnings)
     )
@@ -118,6 +120,21 @@ def _correlation(demands: Demands, laws: dict[str, PowerLaw]) -> Array:
     return np.asarray(products / np.outer(lengths, lengths))
 
 
+def _far_capacities(group: PerformanceGroup, responses: Array) -> list[Message]:
+    known, medians = responses[np.isfinite(responses)], group.capacity.medians
+    if known.min() <= medians[-1] and known.max() >= medians[0] / 2:
+        return []
+    return [
+        Message(
+            "{group}: the responses run from {low:.3g} to {high:.3g}, far from the capacities, so the "
+            "curves are extrapolated. Check that responses and capacities share a unit.",
+            group=group.name,
+            low=known.min(),
+            high=known.max(),
+        )
+    ]
+
+
 def _data_warnings(demands: Demands, names: list[str]) -> list[Message]:
     warnings = []
     count = len(demands.intensities if demands.records is None else np.unique(demands.records))
@@ -127,6 +144,14 @@ def _data_warnings(demands: Demands, names: list[str]) -> list[Message]:
                 "Only {count} records were used, too few to show how the response varies between "
                 "earthquakes. The dispersions and confidence bands cannot be trusted.",
                 count=count,
+            )
+        )
+    if unfinished := demands.unfinished_records():
+        warnings.append(
+            Message(
+                "{count} records stop below the highest intensity. Where that hides a collapse, the "
+                "structure looks safer than it is. Give all records the same levels, and mark each collapse.",
+                count=unfinished,
             )
         )
     for name in names:

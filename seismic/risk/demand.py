@@ -79,7 +79,8 @@ class Demands:
         """Count responses above their limits as collapses.
 
         With `lasting`, a record that has caused collapse does so at every higher intensity, as
-        incremental dynamic analysis assumes.
+        incremental dynamic analysis assumes. So does, in any case, a record that was run level by
+        level until it caused collapse: the levels that it skipped are added as collapses.
         """
         flags = self.collapsed.copy()
         for name, limit in limits.items():
@@ -89,7 +90,39 @@ class Demands:
             first = np.full(len(labels), np.inf)
             np.minimum.at(first, record[flags], self.intensities[flags])
             flags = self.intensities >= first[record]
-        return Demands(self.intensities, self.responses, records=self.records, collapsed=flags)
+        return Demands(self.intensities, self.responses, records=self.records, collapsed=flags)._completed()
+
+    def unfinished_records(self) -> int:
+        """How many records of an incremental analysis stop short of the others.
+
+        None do where stripes have records of their own, or where all were run equally often.
+        """
+        if self.records is None:
+            return 0
+        _, record, counts = np.unique(self.records, return_inverse=True, return_counts=True)
+        started = np.unique(record[self.intensities == self.intensities.min()])
+        if np.median(counts) < 3 or not np.ptp(counts) or (len(self.stripes) and len(started) < len(counts)):
+            return 0
+        return len(counts) - len(np.unique(record[self.intensities == self.intensities.max()]))
+
+    def _completed(self) -> "Demands":
+        if self.records is None or not self.collapsed.any():
+            return self
+        levels, level = np.unique(self.intensities, return_inverse=True)
+        labels, record = np.unique(self.records, return_inverse=True)
+        if len(levels) > MAX_STRIPES or len(labels) * len(levels) > MAX_ANALYSES:
+            return self
+        run, fallen = np.zeros((2, len(labels), len(levels)), dtype=bool)
+        run[record, level] = True
+        if np.any(run[:, 1:] > run[:, :-1]):  # a record starts late or skips a level: these are stripes
+            return self
+        fallen[record[self.collapsed], level[self.collapsed]] = True
+        which, where = np.nonzero(~run & fallen.any(axis=1, keepdims=True))
+        return Demands(
+            np.append(self.intensities, levels[where]),
+            {name: np.append(known, np.full(len(where), np.inf)) for name, known in self.responses.items()},
+            records=np.append(self.records, labels[which]),
+        )
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """A user's own table of intensities and responses."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,9 +11,11 @@ from designs.table_header import name_key
 from designs.tables import TextTable, read_table
 from designs.text import FilePath
 from seismic.risk.demand import Demands
+from seismic.risk.demand_units import conversion
 from seismic.risk.intensity_columns import INTENSITY_NAMES, column_measure, column_scale, intensity_column
 
 _RECORD = ("record", "record_id", "ground_motion", "gm", "registro")
+_ALTERNATIVE = ("alternative", "alternativa")
 _COLLAPSED = ("collapsed", "collapse", "colapso")
 _COLLAPSE_WORDS = {"collapse", "collapsed", "colapso", "c", "inf", "+inf", "infinity", "∞"}
 _YES = {"yes", "y", "true", "si", "verdadero", "x", *_COLLAPSE_WORDS}
@@ -27,17 +29,21 @@ def read_demands(
     intensity: str | None = None,
     measure: str | None = None,
     unit: str | None = None,
+    response_units: Mapping[str, str] | None = None,
     sheet: str | None = None,
 ) -> Demands:
     """The named `responses` from a table with a row for each analysis.
 
     `intensity` names the column of intensities, if it has no usual name. They are in g unless `unit`
     or the heading says otherwise. Columns `record` and `collapsed` are optional, and a response
-    may read "collapse" or "inf". A response headed "(%)" is divided by 100.
+    may read "collapse" or "inf". A response is converted from the unit in its heading to that in
+    `response_units`. Without one there, it is taken as it stands, but "(%)" is divided by 100.
     """
     table = read_table(
         path, sheet=sheet, columns=[*responses, *([intensity] if intensity else INTENSITY_NAMES)]
     )
+    if (column := table.find(*_ALTERNATIVE)) is not None and len(set(table.texts(column))) > 1:
+        raise InputError(f"{table.source} holds several alternatives. Keep the rows of one.")
     column = table.index(intensity) if intensity else intensity_column(table, measure)
     column_measure(table, column, measure)
     with np.errstate(over="ignore"):
@@ -60,7 +66,8 @@ def read_demands(
                 f"{standing.place(int(np.isnan(values).argmax()), position)}: the response is missing. "
                 'If the analysis collapsed, write "collapse": without it the structure would look safer.'
             )
-        columns[name][kept] = values / (100 if table.unit(position) == "%" else 1)
+        wanted = (response_units or {}).get(name)
+        columns[name][kept] = values * conversion(table.unit(position), wanted, f"{table.source}: {name!r}")
     record = table.find(*_RECORD)
     return Demands(
         levels, columns, records=None if record is None else _labels(table, record), collapsed=collapsed

@@ -73,6 +73,8 @@ def disagreement(group: PerformanceGroup, curves: Fragility, demands: Demands) -
         own = curves.medians[k] * np.exp(-curves.dispersions[k])
         other = direct.median * np.exp(-direct.dispersion)
         variance = np.array([1, -1]) @ direct.covariance @ np.array([1, -1])
+        if min(own, other) > demands.intensities.max():
+            continue  # both are extrapolated, and neither is evidence against the other
         if np.log(own / other) ** 2 > max(MISFIT**2, 9 * variance):
             return [
                 Message(

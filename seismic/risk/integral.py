@@ -47,9 +47,8 @@ def annual_rates(fragility: Fragility, hazard: HazardCurve) -> AnnualRates:
     """∫ P(state or worse | x)·|d rate(x)|. Both curves must have their intensities in the same unit."""
     intensities, rates = events(hazard, fragility)
     reached = rates @ fragility.at_least(intensities)
-    warnings: dict[
-        str, Message
-    ] = {}  # by template: the mildest state that has each trouble speaks for the rest
+    # The mildest state that has each trouble speaks for the rest.
+    warnings: dict[str, Message] = {}
     for k, state in enumerate(fragility.states):
         for warning in end_warnings(hazard, partial(_reaching, fragility, k), state, fragility):
             warnings.setdefault(warning.template, warning)
@@ -128,17 +127,16 @@ def end_warnings(
         )
     least, most = at_last * hazard.rates[-1], max(at_last, beyond) * hazard.rates[-1]
     if most > END_SHARE * (inside + most):
+        low, high = f"{inside + least:.3g}", f"{inside + most:.3g}"
         warnings.append(
             Message(
-                "{subject}: events above {level:.3g} g, the hazard table's last level with a rate, carry "
-                "from {least:.0%} to {most:.0%} of the result, which lies between {low:.3g} and {high:.3g} "
-                "a year when they are counted. Add levels above it.",
+                "{subject}: events above {level:.3g} g, the hazard table's last level with a rate, carry up "
+                "to {share:.0%} of the result. With them it is {span} a year. Add levels above it.",
                 subject=subject,
                 level=last / GRAVITY,
-                least=least / (inside + least) if least else 0.0,
-                most=most / (inside + most),
-                low=inside + least,
-                high=inside + most,
+                share=most / (inside + most),
+                span=low if low == high else Message("between {low} and {high}", low=low, high=high),
+                most=inside + most,
             )
         )
     return tuple(warnings)

@@ -63,6 +63,15 @@ def test_a_linear_storey_drifts_by_its_spectral_displacement(demand, analyses):
     assert demands.responses["drift"] == approx(demands.intensities / 160 / 3, rel=0.01)
 
 
+def test_capacities_in_percent_give_the_curves_of_the_same_ratios():
+    states = [state | {"median": 100 * state["median"]} for state in STATES]
+    ratio, percent = (
+        only(cb.run(study(**BUILDING, demand={"method": "cloud", "range": [0.1, 1]}, groups={"pier": group})))
+        for group in (PIER, PIER | {"unit": "%", "states": states})
+    )
+    assert percent.fragilities["pier"].medians == approx(ratio.fragilities["pier"].medians)
+
+
 def test_a_users_function_drives_the_analysis_and_its_collapses_are_kept(tmp_path):
     (tmp_path / "solver.py").write_text(
         "def model(acceleration, dt):\n"
@@ -94,6 +103,37 @@ def test_a_runs_table_of_analyses_reads_back_to_the_same_results(tmp_path):
     assert only(second).annual_loss.expected == approx(only(first).annual_loss.expected)
     assert only(second).annual_loss.parts.collapse > 0
     assert cb.run(saved["study"]).to_dict()["alternatives"] == saved["alternatives"]
+
+
+@pytest.mark.parametrize(
+    ("stated", "unit", "factor"),
+    [
+        ("%", "%", 1),
+        ("%", None, 0.01),
+        ("%", "rad", 0.01),
+        ("cm", "m", 0.01),
+        ("m/s²", "g", 1 / G),
+        ("kN", "kN", 1),
+    ],
+)
+def test_a_tables_responses_come_in_the_unit_of_the_capacities(tmp_path, stated, unit, factor):
+    path = tmp_path / "runs.csv"
+    path.write_text(f"PGA,drift ({stated})\n0.1,1\n0.2,3\n0.4,4\n", encoding="utf-8")
+    tables = study(groups={"pier": PIER | {"unit": unit}}, demand={"method": "table", "file": str(path)})
+    assert only(cb.run(tables)).demands.responses["drift"] == approx(factor * np.array([1, 3, 4]))
+
+
+@pytest.mark.parametrize(
+    ("text", "reason"),
+    [
+        ("PGA,drift (kN)\n0.1,1\n0.2,3\n", "one unit for both"),
+        ("Alternative,PGA,drift\nold,0.1,1\nnew,0.1,3\n", "several alternatives"),
+    ],
+)
+def test_a_table_that_would_be_misread_is_refused(tmp_path, text, reason):
+    (path := tmp_path / "runs.csv").write_text(text)
+    with pytest.raises(cb.InputError, match=reason):
+        cb.check(study(groups={"pier": PIER | {"unit": "m"}}, demand={"method": "table", "file": str(path)}))
 
 
 def test_counts_and_curves_agree_with_the_closed_form():

@@ -90,6 +90,37 @@ def test_a_collapse_lasts_in_an_incremental_analysis():
     assert np.flatnonzero(demands.with_collapse(limits={"d": 5}, lasting=True).collapsed).tolist() == [1, 2]
 
 
+def rows(demands, kept):
+    return cb.Demands(
+        demands.intensities[kept], {"drift": demands.responses["drift"][kept]}, records=demands.records[kept]
+    )
+
+
+@pytest.mark.parametrize("method", ["power-law", "likelihood"])
+def test_records_that_were_run_until_collapse_still_count_at_higher_levels(method):
+    full = stripes(60).with_collapse(limits={"drift": 0.035}, lasting=True)
+    earlier = np.append(np.zeros(60, dtype=bool), full.collapsed[:-60])
+    whole, short = (cb.fit_damage([GROUP], data, method=method) for data in (full, rows(full, ~earlier)))
+    assert earlier.sum() > 10
+    assert short.with_collapse("pier").medians == approx(whole.with_collapse("pier").medians)
+    assert short.warnings == whole.warnings
+
+
+def test_records_that_stop_without_a_collapse_get_a_warning_unlike_stripes_with_their_own():
+    full = stripes(60).with_collapse(limits={"drift": 0.035}, lasting=True)
+    assert "records stop below" in cb.fit_damage([GROUP], rows(full, ~full.collapsed)).warnings[0]
+    windows = rows(full, np.abs(np.repeat(np.arange(8), 60) - full.records % 8) <= 2)
+    assert len(windows.with_collapse(limits={}).intensities) == len(windows.intensities)
+    assert windows.unfinished_records() == 0
+
+
+@pytest.mark.parametrize("factor", [0.01, 100])
+def test_responses_in_another_unit_than_the_capacities_get_a_warning(factor):
+    demands = stripes(30)
+    scaled = cb.Demands(demands.intensities, {"drift": factor * demands.responses["drift"]})
+    assert "share a unit" in cb.fit_damage([GROUP], scaled).warnings[0]
+
+
 def test_a_missing_response_is_not_dropped():
     with pytest.raises(cb.InputError, match="NaN in analysis 2"):
         cb.Demands([1, 2], {"d": [1, np.nan]})

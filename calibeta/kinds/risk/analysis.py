@@ -44,7 +44,7 @@ def assess_study(study: RiskStudy, context: RunContext) -> RiskResult:
         with _within(study, name):
             if name in runs:
                 # Costs, capacities and the hazard do not change the responses, so a sweep of them runs once.
-                groups = {key: (group.demand, group.parameters) for key, group in case.groups.items()}
+                groups = {key: (g.demand, g.unit, g.parameters) for key, g in case.groups.items()}
                 inputs: list[object] = [case.demand, case.model, case.motions, groups, measure, study.seed]
                 inputs += [study.variables, study.correlation, study.formulas]
                 demands = context.stage(

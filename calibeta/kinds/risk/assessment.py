@@ -81,7 +81,7 @@ def assess(
             annual_rates={name: annual_rates(curve, hazard) for name, curve in curves.items()},
             extrapolated_shares={name: _outside(found, curve, hazard) for name, curve in curves.items()},
         )
-        warnings += _rate_warnings(found, hazard)
+        warnings += [] if hazard.is_zero else _end_warnings(found)
     if case.loss is not None:
         terms, count, seed = case.loss.build(), case.loss.realisations, study.seed
         found = replace(
@@ -101,11 +101,8 @@ def assess(
             value = yearly.present_value(discount_rate=case.loss.discount_rate, years=study.years)
             found = replace(found, annual_loss=yearly, present_value=value)
             warnings += [] if hazard.is_zero else yearly.warnings
-            x, rates = events(hazard, *curves.values())
-            losses = rates * rough_mean_loss(damage, terms, x)
-            if losses @ (1 - found.covers(x)) > EXTRAPOLATED * losses.sum():
-                share = 1 - losses @ found.covers(x) / losses.sum()
-                warnings.append(_extrapolation(Message("Expected annual loss"), share))
+    if hazard is not None:
+        warnings += _extrapolation(found, hazard)
     return replace(found, warnings=tuple(warnings))
 
 
@@ -115,27 +112,40 @@ def _outside(found: Assessment, curves: Fragility, hazard: HazardCurve) -> Array
     return np.asarray((rates * (1 - found.covers(x))) @ reached / np.maximum(rates @ reached, 1e-300))
 
 
-def _rate_warnings(found: Assessment, hazard: HazardCurve) -> list[Message]:
-    warnings = []
+def _end_warnings(found: Assessment) -> list[Message]:
+    """The first group that has each trouble speaks for the rest."""
+    warnings: dict[str, Message] = {}
     for group, risk in found.annual_rates.items():
-        warnings += [
-            Message("{group}, {warning}", group=group, warning=w)
-            for w in risk.warnings
-            if not hazard.is_zero and w.values.get("high", np.inf) > NEGLIGIBLE_RATE
-        ]
-        shares = found.extrapolated_shares[group]
-        for k in np.flatnonzero((shares > EXTRAPOLATED) & (risk.rates > NEGLIGIBLE_RATE))[:1]:
-            warnings.append(_extrapolation(f"{group}, {risk.states[k]}", shares[k]))
-    return warnings
+        for warning in risk.warnings:
+            if warning.values.get("most", np.inf) > NEGLIGIBLE_RATE:
+                placed = Message("{group}, {warning}", group=group, warning=warning)
+                warnings.setdefault(warning.template, placed)
+    return list(warnings.values())
 
 
-def _extrapolation(subject: str, share: float) -> Message:
-    return Message(
-        "{subject}: {share:.0%} of the annual result is extrapolated: it comes from intensities outside "
-        "those that the fragility was fitted to. Analyse a wider range.",
-        subject=subject,
-        share=share,
-    )
+def _extrapolation(found: Assessment, hazard: HazardCurve) -> list[Message]:
+    """One warning: about the annual loss, or else about the rate that is most extrapolated."""
+    shares: dict[str, float] = {
+        f"{group}, {state}": share
+        for group, risk in found.annual_rates.items()
+        for state, rate, share in zip(risk.states, risk.rates, found.extrapolated_shares[group], strict=True)
+        if rate > NEGLIGIBLE_RATE
+    }
+    if found.case.loss is not None:
+        x, rates = events(hazard, *found.fragilities.values())
+        losses = rates * rough_mean_loss(found.damage, found.case.loss.build(), x)
+        if (outside := losses @ (1 - found.covers(x))) > EXTRAPOLATED * losses.sum():
+            shares = {Message("Expected annual loss"): outside / losses.sum()}
+    return [
+        Message(
+            "{subject}: {share:.0%} of the annual result is extrapolated: it comes from intensities outside "
+            "those that the fragility was fitted to. Analyse a wider range.",
+            subject=subject,
+            share=share,
+        )
+        for subject, share in shares.items()
+        if EXTRAPOLATED < share == max(shares.values())
+    ]
 
 
 def _crossings(fragilities: dict[str, Fragility]) -> list[Message]:

@@ -37,6 +37,7 @@ class Case:
             raise InputError(f"give from 1 to {MAX_GROUPS} performance groups, each as [groups.NAME].")
         if isinstance(self.demand, Analysed):
             self._check_analysis(self.demand)
+        self.demand_units()
         for name, group in self.groups.items():
             try:
                 self._check_group(group)
@@ -50,6 +51,18 @@ class Case:
         alike = [name for name, other in self.groups.items() if other.demand == table.demand]
         twins = [name for name in alike if self.groups[name].parameters == table.parameters]
         return (table.demand or "intensity") if twins == alike else f"{table.demand}, {twins[0]}"
+
+    def demand_units(self) -> dict[str, str | None]:
+        """The unit of each demand, where a group states it."""
+        units: dict[str, str | None] = {}
+        for name, group in self.groups.items():
+            demand = self.demand_name(name)
+            units[demand] = known = units.get(demand) or group.unit
+            if group.unit and group.unit != known:
+                raise InputError(
+                    f"groups.{name}: another group has {group.demand!r} in {known}. Use one unit for both."
+                )
+        return units
 
     def parameter_sets(self) -> list[dict[str, float]]:
         """The distinct `parameters` of the groups."""

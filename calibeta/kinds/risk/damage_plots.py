@@ -1,47 +1,36 @@
 """Plots of demand and damage, one row of panels for each demand or group."""
 
-from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from calibeta.kinds.risk.assessment import Assessment
 from calibeta.kinds.risk.demand_tables import IncrementalTable
+from calibeta.kinds.risk.panels import clipped, panel_plot
 from calibeta.report.blocks import Plot
 from calibeta.report.language import tr
-from designs.messages import Message
 from seismic.risk.demand import Demands
 from seismic.risk.groups import PerformanceGroup
 from seismic.units import GRAVITY
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
     from calibeta.kinds.risk.result import RiskResult
 
 CURVES_DRAWN = 100
 _RASTER_FROM = 1000  # points
-
-
-def clipped(name: str) -> str:
-    """A user's name, short enough for a legend. matplotlib hides labels that start with an underscore."""
-    name = tr(name) if isinstance(name, Message) else name
-    return (name if len(name) <= 32 else f"{name[:31]}…").replace("_", " ", name.startswith("_"))
-
-
-def legend_columns(names: Iterable[str]) -> int:
-    """As many as fit across the page."""
-    return min(5, 110 // (8 + max(len(clipped(name)) for name in names)))
+_VISIBLE = 0.01  # probability
 
 
 def demand_plot(result: "RiskResult", found: Assessment, group: PerformanceGroup) -> Plot:
     data, law = found.demands, found.damage.demand_laws[group.demand]
     stripes = data is not None and len(data.stripes) > 0
-    label = f"{clipped(found.case.groups[group.name].demand or '')} ({found.case.groups[group.name].unit})"
+    name, unit = found.case.groups[group.name].demand or "", found.case.demand_units()[group.demand]
+    label = f"{clipped(name)} ({unit or '–'})"
 
-    def draw(figure: "Figure") -> None:
-        *left, axes = figure.subplots(1, 1 + stripes, squeeze=False)[0]
+    def fill(*row: "Axes") -> None:
+        *left, axes = row
         x = np.array(found.evidence.span or result.intensities[[0, -1]])
         median, spread = law.median(x), np.exp(law.dispersion)
         if data is not None:
@@ -57,7 +46,6 @@ def demand_plot(result: "RiskResult", found: Assessment, group: PerformanceGroup
             )
         axes.set(xscale="log", yscale="log", xlabel=f"{result.measure} (g)", ylabel=label)
         axes.minorticks_off()
-        figure.legend(loc="outside lower center", ncols=min(4, legend_columns(group.capacity.states)))
 
     caption = tr(
         "{group}: demand against intensity, with its power law, one dispersion either side and the median "
@@ -68,7 +56,7 @@ def demand_plot(result: "RiskResult", found: Assessment, group: PerformanceGroup
         caption += " " + tr("On the left, the incremental dynamic analysis (IDA) curve of each record.")
     elif stripes:
         caption += " " + tr("On the left, each record's responses across the stripes.")
-    return Plot(caption, draw, 3.0 + 0.06 * len(group.capacity.states))
+    return panel_plot(caption, fill, panels=1 + stripes)
 
 
 def _points(axes: "Axes", data: Demands, demand: str, ceiling: float) -> None:
@@ -102,15 +90,21 @@ def _curves(axes: "Axes", data: Demands, demand: str) -> None:
     standing = np.isfinite(middle)
     axes.plot(middle[standing], data.stripes[standing] / GRAVITY, "k:", label=tr("Median response"))
     axes.set(xlim=(0, None), ylim=(0, None))
-    axes.locator_params(axis="x", nbins=5)
 
 
-def fragility_plot(result: "RiskResult", found: Assessment, group: str) -> Plot:
+def fragility_plot(result: "RiskResult", found: Assessment, group: str) -> Plot | str:
+    """A sentence instead, where the curves would lie flat on the axis."""
     curves, seen = found.fragilities[group], found.evidence.frequencies.get(group)
+    x = np.linspace(0, max(result.intensities[-1], *found.evidence.span or (0,)), 120)
+    if (most := curves.at_least(x[-1])[0]) < _VISIBLE and (seen is None or seen.shares.max() < _VISIBLE):
+        return tr(
+            "{group}: the probability of any damage is only {most:.2g} at {level:.3g} g.",
+            group=group,
+            most=most,
+            level=x[-1] / GRAVITY,
+        )
 
-    def draw(figure: "Figure") -> None:
-        left, right = figure.subplots(1, 2)
-        x = np.linspace(0, max(result.intensities[-1], *found.evidence.span or (0,)), 120)
+    def fill(left: "Axes", right: "Axes") -> None:
         for k, chances in enumerate(curves.exceedance(x).T):
             left.plot(x / GRAVITY, chances, color=f"C{k}")
             if curves.covariances is not None:
@@ -131,11 +125,10 @@ def fragility_plot(result: "RiskResult", found: Assessment, group: str) -> Plot:
         across = {"xlabel": f"{result.measure} (g)", "xlim": (0, x[-1] / GRAVITY)}
         left.set(ylabel=tr("Probability of exceedance (–)"), ylim=(-0.02, 1.02), **across)
         right.set(ylabel=tr("Share of each state (–)"), ylim=(0, 1), **across)
-        figure.legend(loc="outside lower center", ncols=legend_columns(names))
 
     caption = tr("{group}: fragility curves and the share of each damage state.", group=group)
     if curves.covariances is not None:
         caption += " " + tr("The bands have {confidence:.0%} confidence.", confidence=result.study.confidence)
     if seen is not None:
         caption += " " + tr("Dots are the frequencies by stripe, with the capacity's scatter counted.")
-    return Plot(caption, draw, 2.6 + 0.06 * len(curves.states))
+    return panel_plot(caption, fill)

@@ -48,7 +48,7 @@ class StateTable(Table):
     """A damage state, reached when the demand exceeds a lognormal capacity."""
 
     name: str = Field(min_length=1, description="The state's name.")
-    median: Positive | None = Field(None, description="Median capacity, in the unit of the group's demand.")
+    median: Positive | None = Field(None, description="Median capacity, in the group's `unit`.")
     dispersion: NonNegative = Field(
         0.0, le=MAX_DISPERSION, description="Standard deviation of the capacity's logarithm."
     )
@@ -65,13 +65,17 @@ class GroupTable(Table):
     demand: str | None = Field(
         None, description="An output of the model, a formula, a column of the table or a power law, by name."
     )
-    unit: str = Field("–", description="The demand's unit, for labels only.")
+    unit: str | None = Field(
+        None,
+        description='The unit of the capacities, such as "%" or "mm". A response whose model or table '
+        "states another is converted.",
+    )
     quantity: Positive = Field(1, le=1e9, description="The number of units.")
     parameters: Annotated[dict[str, float], AfterValidator(require_usable_names)] = Field(
         {}, description="Values for the model and formulas. The model is run once for each distinct set."
     )
     collapse_limit: Positive | None = Field(
-        None, description="A demand above this is a collapse of the structure (the demand's unit)."
+        None, description="A demand above this is a collapse of the structure (the group's `unit`)."
     )
     states: list[StateTable] = Field(
         min_length=1, max_length=MAX_STATES - 1, description="Sequential damage states, mildest first."

@@ -17,6 +17,7 @@ from designs.sampling import sample
 from limit_states.expressions import Equations
 from seismic.motions.record import Record
 from seismic.risk.demand import AnalysisPlan, Demands, cloud_plan, stripe_plan
+from seismic.risk.demand_units import conversion
 from seismic.risk.intensity import measure_period
 from seismic.units import GRAVITY
 
@@ -33,7 +34,9 @@ class Runs:
     model: ModelTable
 
     def require_names(self) -> None:
-        """Refuse, without running anything, names that would not be found."""
+        """Refuse, without running anything, names that would not be found and units that do not fit."""
+        for group in self.case.groups:
+            self._conversion(group)
         for parameters in self.case.parameter_sets():
             known = [*self.study.variables, *parameters]
             if taken := set(known).intersection(_SUPPLIED):
@@ -78,13 +81,19 @@ class Runs:
             values |= formulas.evaluate(values)
             for name, group in self.case.groups.items():
                 if group.parameters == parameters:
-                    responses[self.case.demand_name(name)] = np.broadcast_to(
-                        values[group.demand or ""], collapsed.shape
-                    )
+                    response = values[group.demand or ""] * self._conversion(name)
+                    responses[self.case.demand_name(name)] = np.broadcast_to(response, collapsed.shape)
         try:
             return Demands(plan.intensities, responses, records=plan.records + 1, collapsed=collapsed)
         except InputError as error:
             raise AnalysisError(str(error)) from None
+
+    def _conversion(self, group: str) -> float:
+        """From the unit that the model states for a group's demand to that of the capacities."""
+        output = self.case.groups[group].demand or ""
+        stated = None if output in self.study.formulas else self.model.units().get(output) or None
+        wanted = self.case.demand_units()[self.case.demand_name(group)]
+        return conversion(stated, wanted or stated, f"groups.{group}: the model's {output!r}")
 
     def _plan(self, own: Array) -> AnalysisPlan:
         table = self.table

@@ -39,9 +39,14 @@ class Evidence:
 
 def table_demands(case: Case, table: DemandFileTable, measure: str) -> Demands:
     """The columns that the groups name."""
-    names = list(dict.fromkeys(map(case.demand_name, case.groups)))
     return read_demands(
-        table.file, names, intensity=table.intensity, measure=measure, unit=table.unit, sheet=table.sheet
+        table.file,
+        list(case.demand_units()),
+        intensity=table.intensity,
+        measure=measure,
+        unit=table.unit,
+        response_units={name: unit for name, unit in case.demand_units().items() if unit},
+        sheet=table.sheet,
     )
 
 

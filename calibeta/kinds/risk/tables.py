@@ -28,11 +28,20 @@ def all_tables(result: "RiskResult") -> dict[str, ResultTable]:
 
 
 def shown(result: "RiskResult", table: ResultTable, alternative: str | None = None) -> ResultTable:
-    """For reading: without the first column where it holds a single alternative."""
-    if alternative is None and result.study.alternatives:
-        return table
-    rows = [row[1:] for row in table.rows if alternative in (None, row[0])]
-    return ResultTable(table.title, table.columns[1:], rows, table.formats[1:])
+    """For reading: the rows of one alternative or of all, less the columns that say nothing."""
+    rows = [row for row in table.rows if alternative in (None, row[0])]
+    first = 0 if alternative is None and result.study.alternatives else 1
+    kept = [k for k in range(first, len(table.columns)) if not all(_blank(row[k]) for row in rows)]
+    return ResultTable(
+        table.title,
+        [table.columns[k] for k in kept],
+        [[row[k] for k in kept] for row in rows],
+        [table.formats[k] for k in kept],
+    )
+
+
+def _blank(cell: object) -> bool:
+    return cell is None or (isinstance(cell, float) and np.isnan(cell))
 
 
 def _table(title: str, columns: dict[str, str], rows: Rows) -> ResultTable:
@@ -46,13 +55,13 @@ def _state_columns() -> dict[str, str]:
 
 def comparison(result: "RiskResult") -> ResultTable:
     rows: Rows = []
+    invested = any(found.case.investment for found in result.alternatives.values())
     for name, found in result.alternatives.items():
         if (yearly := found.annual_loss) and found.case.loss and found.present_value is not None:
             share, outlay = yearly.expected / found.case.loss.replacement_cost, found.case.investment
             value = found.present_value
-            rows.append(
-                (name, yearly.expected, yearly.standard_error, 100 * share, value, outlay, value + outlay)
-            )
+            totals = (outlay, value + outlay) if invested else (None, None)
+            rows.append((name, yearly.expected, yearly.standard_error, 100 * share, value, *totals))
     money = result.currency
     columns = {
         tr("Expected annual loss ({money}/year)", money=money): "",
@@ -254,9 +263,7 @@ def fragility_curves(result: "RiskResult") -> ResultTable:
 def demands(result: "RiskResult") -> ResultTable:
     """In the form that `method = "table"` reads, once cut down to one alternative."""
     analysed = {name: found for name, found in result.alternatives.items() if found.demands is not None}
-    units = {
-        a.case.demand_name(g): table.unit for a in analysed.values() for g, table in a.case.groups.items()
-    }
+    units = {name: unit for found in analysed.values() for name, unit in found.case.demand_units().items()}
     rows: Rows = []
     for name, found in analysed.items():
         if (data := found.demands) is not None:
@@ -269,6 +276,6 @@ def demands(result: "RiskResult") -> ResultTable:
         tr("Record"),
         f"{result.measure} (g)",
         tr("Collapsed"),
-        *(f"{d} ({u})" for d, u in units.items()),
+        *(f"{demand} ({unit or '–'})" for demand, unit in units.items()),
     ]
     return ResultTable(tr("Analyses"), [tr("Alternative"), *headings], rows)
