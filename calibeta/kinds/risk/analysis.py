@@ -9,11 +9,11 @@ import numpy as np
 from calibeta.context import RunContext
 from calibeta.kinds.risk.assessment import assess
 from calibeta.kinds.risk.case import Case
-from calibeta.kinds.risk.demand_tables import AnalysisTable, DemandFileTable
 from calibeta.kinds.risk.result import RiskResult
 from calibeta.kinds.risk.runs import Runs
 from calibeta.kinds.risk.sources import Evidence, fitted_evidence, given_evidence, table_demands
 from calibeta.kinds.risk.study import FIRST_MODE, RiskStudy
+from calibeta.kinds.risk.study_demand import AnalysisTable, DemandFileTable
 from designs.errors import AnalysisError, InputError
 from designs.messages import Message
 from designs.model import Array

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from calibeta.kinds.risk.demand_tables import (
+from calibeta.kinds.risk.study_demand import (
     Analysed,
     CloudTable,
     CountsTable,
@@ -13,7 +13,7 @@ from calibeta.kinds.risk.demand_tables import (
     Scaled,
     StripesTable,
 )
-from calibeta.kinds.risk.loss_tables import GroupTable, LossTable
+from calibeta.kinds.risk.study_loss import GroupTable, LossTable
 from calibeta.models.base import ModelTable
 from calibeta.models.dynamic import require_matching_motions
 from calibeta.study.motions import MotionsTable

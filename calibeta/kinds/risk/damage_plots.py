@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from calibeta.kinds.risk.assessment import Assessment
-from calibeta.kinds.risk.demand_tables import IncrementalTable
 from calibeta.kinds.risk.panels import clipped, panel_plot
+from calibeta.kinds.risk.study_demand import IncrementalTable
 from calibeta.report.blocks import Plot
 from calibeta.report.language import tr
 from seismic.risk.demand import Demands

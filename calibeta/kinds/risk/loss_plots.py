@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from calibeta.kinds.risk.loss_tables import sources
 from calibeta.kinds.risk.panels import clipped, panel_plot
-from calibeta.kinds.risk.tables import sources
 from calibeta.report.blocks import Plot
 from calibeta.report.language import tr
 from seismic.risk.hazard import HazardCurve

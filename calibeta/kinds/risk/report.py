@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from calibeta.kinds.risk import tables
+from calibeta.kinds.risk import damage_tables, loss_tables, tables
 from calibeta.kinds.risk.assessment import Assessment
 from calibeta.kinds.risk.damage_plots import demand_plot, fragility_plot
-from calibeta.kinds.risk.demand_tables import CountsTable, Fitted
+from calibeta.kinds.risk.entries import demand_laws
 from calibeta.kinds.risk.loss_plots import loss_plot, risk_plot, vulnerability_plot
-from calibeta.kinds.risk.record import demand_laws
+from calibeta.kinds.risk.study_demand import CountsTable, Fitted
 from calibeta.report.blocks import Plot, ResultTable, Section
 from calibeta.report.language import tr
 
@@ -26,9 +26,9 @@ def sections(result: "RiskResult") -> list[Section]:
 
     found, loss = [], result.study.loss
     if (hazard := result.hazard) is not None:
-        blocks = [*_risk_notes(result), *shown(tables.comparison, tables.loss_by_return_period)]
+        blocks = [*_risk_notes(result), *shown(loss_tables.comparison, loss_tables.loss_by_return_period)]
         blocks += [] if hazard.is_zero else [risk_plot(result, hazard)]
-        found.append(Section(tr("Annual risk"), blocks + shown(tables.annual_rates)))
+        found.append(Section(tr("Annual risk"), blocks + shown(damage_tables.annual_rates)))
     if loss is not None:
         note = (
             tr("No loss, downtime included, exceeds the replacement cost.")
@@ -36,7 +36,12 @@ def sections(result: "RiskResult") -> list[Section]:
             else tr("No repair exceeds the replacement cost. The cost of downtime is added to it.")
         )
         note += " " + tr("Each simulation has {count} realisations.", count=loss.realisations)
-        blocks = [note, *shown(tables.scenario_loss), loss_plot(result), *shown(tables.contributions)]
+        blocks = [
+            note,
+            *shown(loss_tables.scenario_loss),
+            loss_plot(result),
+            *shown(loss_tables.contributions),
+        ]
         found.append(Section(tr("Loss"), blocks))
     for name, assessment in result.alternatives.items():
         title = (
@@ -79,7 +84,7 @@ def _chain(result: "RiskResult", name: str, found: Assessment) -> Blocks:
         return [table] if table.rows else []
 
     demand, groups = found.case.demand, found.damage.groups[:GROUPS_DRAWN]
-    blocks = own(tables.fragility)
+    blocks = own(damage_tables.fragility)
     if isinstance(demand, CountsTable | Fitted):
         how = (
             tr("The curves follow from the power laws of demand and the capacities.")
@@ -94,9 +99,9 @@ def _chain(result: "RiskResult", name: str, found: Assessment) -> Blocks:
         blocks.append(
             tr("The first {count} groups are drawn. The CSV files hold them all.", count=len(groups))
         )
-    blocks += own(tables.demand_models)
+    blocks += own(damage_tables.demand_models)
     for group in groups:
         blocks += [demand_plot(result, found, group)] if demand_laws(found) else []
         blocks.append(fragility_plot(result, found, group.name))
-    blocks += own(tables.damage_states)
+    blocks += own(damage_tables.damage_states)
     return blocks + ([vulnerability_plot(result, found.vulnerability)] if found.vulnerability else [])

@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
-from calibeta.kinds.risk import record, report, tables
+from calibeta.kinds.risk import damage_tables, loss_tables, report
 from calibeta.kinds.risk.assessment import Assessment
+from calibeta.kinds.risk.entries import entries
 from calibeta.kinds.risk.study import RiskStudy
+from calibeta.kinds.risk.tables import shown
 from calibeta.report.blocks import ResultTable, Section
 from calibeta.results import Result
 from designs.model import Array
@@ -14,6 +16,22 @@ from seismic.risk.hazard import HazardCurve
 from seismic.risk.nrml import fragility_nrml, vulnerability_nrml
 from seismic.risk.pelicun import fragility_pelicun
 from seismic.units import GRAVITY
+
+_TABLES = (
+    loss_tables.comparison,
+    damage_tables.fragility,
+    damage_tables.annual_rates,
+    damage_tables.damage_states,
+    damage_tables.demand_models,
+    damage_tables.frequencies,
+    loss_tables.scenario_loss,
+    loss_tables.contributions,
+    loss_tables.vulnerability,
+    loss_tables.loss_by_return_period,
+    loss_tables.loss_exceedance,
+    damage_tables.fragility_curves,
+    damage_tables.demands,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,14 +50,19 @@ class RiskResult(Result):
         return self.study.loss.currency if self.study.loss else ""
 
     def data(self) -> dict[str, Any]:
-        return record.entries(self)
+        return entries(self)
 
     def tables(self) -> dict[str, ResultTable]:
-        return tables.all_tables(self)
+        return {make.__name__: table for make in _TABLES if (table := make(self)).rows}
 
     def summary(self) -> list[ResultTable]:
-        short = (tables.fragility, tables.annual_rates, tables.scenario_loss, tables.comparison)
-        return [tables.shown(self, table) for make in short if (table := make(self)).rows]
+        short = (
+            damage_tables.fragility,
+            damage_tables.annual_rates,
+            loss_tables.scenario_loss,
+            loss_tables.comparison,
+        )
+        return [shown(self, table) for make in short if (table := make(self)).rows]
 
     def sections(self) -> list[Section]:
         return report.sections(self)

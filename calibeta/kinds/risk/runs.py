@@ -7,8 +7,8 @@ import numpy as np
 
 from calibeta.context import RunContext
 from calibeta.kinds.risk.case import Case
-from calibeta.kinds.risk.demand_tables import AnalysisTable, CloudTable, StripesTable
 from calibeta.kinds.risk.study import RiskStudy
+from calibeta.kinds.risk.study_demand import AnalysisTable, CloudTable, StripesTable
 from calibeta.models.base import ModelTable
 from calibeta.study.variables import build_variables
 from designs.errors import AnalysisError, InputError, require_choice

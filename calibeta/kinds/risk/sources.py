@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from calibeta.kinds.risk.case import Case
-from calibeta.kinds.risk.demand_tables import (
+from calibeta.kinds.risk.study_demand import (
     CountsTable,
     DemandFileTable,
     Fitted,

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from calibeta.kinds.risk.case import Case
-from calibeta.kinds.risk.demand_tables import Analysed, DemandTable, Intensity, rising
-from calibeta.kinds.risk.loss_tables import MAX_AMOUNT, GroupTable, LossTable
+from calibeta.kinds.risk.study_demand import Analysed, DemandTable, Intensity, rising
+from calibeta.kinds.risk.study_loss import MAX_AMOUNT, GroupTable, LossTable
 from calibeta.models.any_model import AnyModel
 from calibeta.models.quantities import Formula
 from calibeta.study.base import NonNegative, Positive, Study, Table

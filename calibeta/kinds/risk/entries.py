@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from calibeta.kinds.risk.assessment import Assessment
-from calibeta.kinds.risk.demand_tables import CountsTable, CurvesTable
+from calibeta.kinds.risk.study_demand import CountsTable, CurvesTable
 from seismic.risk.annual_loss import AnnualLoss
 from seismic.units import GRAVITY
 from surrogates.power_law import PowerLaw
