@@ -14,7 +14,9 @@ _THOUSANDS_SPACE = re.compile(
     r"(?<=\d)[\xa0\u202f\u2009](?=\d{3}(?!\d))"
 )  # a plain space may part two numbers
 _THOUSANDS_OR_DECIMAL = r"[+-]?[1-9]\d{0,2}[.,]\d{3}"
-_MISSING = re.compile(r"|[+-]?nan|n/?a|n/?d|null|none|-+|\?|#[^\W\d][\w/]*[!?]?|#[¡¿].*", re.IGNORECASE)
+_MISSING = re.compile(
+    r"|[+-]?nan|n/?a|n/?d|null|none|-+|\?|#(?:n/?[adv]|[^\W\d][\w/]*[!?]|[¡¿].*)", re.IGNORECASE
+)
 _INFINITE = re.compile(r"[+-]?(?:inf|infinity|∞)", re.IGNORECASE)
 
 TO_PYTHON = str.maketrans(",dD", ".ee")

@@ -5,7 +5,10 @@ import io
 import re
 import warnings
 import zipfile
+from array import array
+from collections import deque
 from collections.abc import Iterable, Iterator
+from itertools import islice
 from typing import Any, NamedTuple
 
 from designs.errors import InputError
@@ -20,6 +23,7 @@ BLANKS = " "
 WORKBOOK = ""
 _SAMPLE_LINES = 60
 _SAMPLE_WIDTH = 5_000
+_CHARACTERS_AT_ONCE = 1_000_000
 
 
 class Grid(NamedTuple):
@@ -28,7 +32,7 @@ class Grid(NamedTuple):
     source: str
     separator: str
     rows: list[tuple[str, ...]]
-    lines: list[int]
+    lines: "array[int]"
 
 
 def text_grid(text: str, source: str) -> Grid:
@@ -43,24 +47,41 @@ def text_grid(text: str, source: str) -> Grid:
         separator = _separator(text, source)
     if separator != BLANKS and text.count(separator) > MAX_CELLS:
         raise too_many_cells(source)
-    return _grid(source, separator, _cut(text.split("\n"), separator, source))
+    return _grid(source, separator, _cut(_lines(text), separator, source))
 
 
-def _cut(lines: list[str], separator: str, source: str) -> Iterator[tuple[int, list[str]]]:
+def _lines(text: str) -> Iterator[str]:
+    """As `text.split("\\n")`, without holding them all."""
+    start = 0
+    while (end := text.find("\n", start + _CHARACTERS_AT_ONCE)) >= 0:
+        yield from text[start:end].split("\n")
+        start = end + 1
+    yield from text[start:].split("\n")
+
+
+def _cut(lines: Iterable[str], separator: str, source: str) -> Iterator[tuple[int, list[str]]]:
     if separator == BLANKS:
         for number, line in enumerate(lines, 1):
             words = line.split(maxsplit=MAX_COLUMNS)
             yield number, [word.strip('"') for word in words] if '"' in line else words
         return
-    reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
+    row_lines: list[str] = []
+
+    def remembered() -> Iterator[str]:
+        for line in lines:
+            row_lines.append(line)
+            yield line + "\n"
+
+    reader = csv.reader(remembered(), delimiter=separator, skipinitialspace=True)
     start = 1
     try:
         for cells in reader:
             # An open quote would swallow the rows below it without a word.
-            if reader.line_num > start and "".join(lines[start - 1 : reader.line_num]).count('"') % 2:
+            if len(row_lines) > 1 and "".join(row_lines).count('"') % 2:
                 raise csv.Error
             yield start, [cell.strip() for cell in cells]
             start = reader.line_num + 1
+            row_lines.clear()
     except csv.Error:
         raise InputError(
             f"{source}, line {start}: a quotation mark is never closed, or a cell is far too long. Mend it."
@@ -69,8 +90,8 @@ def _cut(lines: list[str], separator: str, source: str) -> Iterator[tuple[int, l
 
 def _separator(text: str, source: str) -> str:
     """The one that sets most numbers free. In a tie the comma loses, as it may be decimal."""
-    filled = [line for line in text.split("\n") if line.strip(" \t;,")]
-    ends = filled[:_SAMPLE_LINES] + filled[_SAMPLE_LINES:][-_SAMPLE_LINES:]
+    filled = (line for line in _lines(text) if line.strip(" \t;,"))
+    ends = [*islice(filled, _SAMPLE_LINES), *deque(filled, _SAMPLE_LINES)]
     sample = [line[:_SAMPLE_WIDTH] for line in ends if not line.startswith("# ")]
 
     def numbers_freed(separator: str) -> int:
@@ -145,7 +166,7 @@ def _cell_text(value: object) -> str:
 
 
 def _grid(source: str, separator: str, numbered_rows: Iterable[tuple[int, list[str]]]) -> Grid:
-    grid = Grid(source, separator, [], [])
+    grid = Grid(source, separator, [], array("q"))
     total = 0
     for number, cells in numbered_rows:
         total += len(cells) or 1

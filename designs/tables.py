@@ -2,6 +2,7 @@
 
 import math
 import re
+from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -17,6 +18,7 @@ from designs.table_header import COMMENT_STARTS, count_named, find_layout, name_
 from designs.text import ZIP_SIGNATURE, FilePath, decode, read_bytes
 
 _TOTALS = ("total", "totals", "totales", "grandtotal", "totalgeneral", "sum", "suma")
+_CELLS_AT_ONCE = 100_000
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class TextTable:
     source: str
     header: tuple[str, ...]
     rows: tuple[tuple[str, ...], ...] = field(repr=False)
-    lines: tuple[int, ...] = field(repr=False)
+    lines: Sequence[int] = field(repr=False)
     preamble: tuple[str, ...]
     separator: str
 
@@ -92,10 +94,15 @@ class TextTable:
     def numbers(self, column: str | int, *, missing: bool = False) -> Array:
         """A column's finite values, shape (rows,). With `missing`, empty and n/a cells give NaN."""
         position = self._position(column)
-        cells = self.texts(position)
-        if (values := self._plain_numbers(cells)) is not None:
-            return values
-        return np.array([self._value(row, position, missing) for row in range(len(cells))], dtype=float)
+        values = np.empty(len(self))
+        for start in range(0, len(self), _CELLS_AT_ONCE):
+            cells = [row[position] for row in self.rows[start : start + _CELLS_AT_ONCE]]
+            rows = range(start, start + len(cells))
+            plain = self._plain_numbers(cells)
+            values[start : rows.stop] = (
+                [self._value(row, position, missing) for row in rows] if plain is None else plain
+            )
+        return values
 
     def place(self, row: int, column: str | int) -> str:
         """The file, line and column of a cell, to begin a message."""
@@ -170,7 +177,12 @@ def parse_table(
         return _table(_choose_sheet(workbook_grids(content, source), source, sheet, columns), columns)
     if sheet is not None:
         raise InputError(f"{source} is not a workbook, so it has no sheet {sheet!r}. Leave the sheet out.")
-    return _table(text_grid(decode(content, source), source), columns)
+    return text_table(decode(content, source), source, columns)
+
+
+def text_table(text: str, source: str, columns: Sequence[str] = ()) -> TextTable:
+    """As `read_table`, from text."""
+    return _table(text_grid(text, source), columns)
 
 
 def _choose_sheet(grids: dict[str, Grid], source: str, sheet: str | None, columns: Sequence[str]) -> Grid:
@@ -201,14 +213,14 @@ def _table(grid: Grid, columns: Sequence[str]) -> TextTable:
     if not grid.rows:
         raise InputError(f"{grid.source} is empty.")
     names, titles, start = find_layout(grid, columns)
-    kept = [i for i in range(start, len(grid.rows)) if grid.rows[i][0][:2] not in COMMENT_STARTS]
+    kept = array("q", (i for i in range(start, len(grid.rows)) if grid.rows[i][0][:2] not in COMMENT_STARTS))
     if not kept:
         raise InputError(f"{grid.source} has no rows of data below its header.")
     if len(kept) > 2 and any(name_key(cell).rstrip(":") in _TOTALS for cell in grid.rows[kept[-1]][:2]):
         raise InputError(
             f"{grid.source}, line {grid.lines[kept[-1]]}: a row of totals is not data. Remove it."
         )
-    width = max(len(names), *(len(grid.rows[i]) for i in kept))
+    width = max(len(names), max(len(grid.rows[i]) for i in kept))
     if len(kept) * width > MAX_CELLS:  # short rows are about to be padded
         raise too_many_cells(grid.source)
     if names and width > len(names) and grid.separator in (",", BLANKS):
@@ -223,6 +235,5 @@ def _table(grid: Grid, columns: Sequence[str]) -> TextTable:
     if len(used) < width:
         header, rows = tuple(header[k] for k in used), [tuple(row[k] for k in used) for row in rows]
     preamble = tuple((grid.separator or BLANKS).join(row) for row in grid.rows[:titles])
-    return TextTable(
-        grid.source, header, tuple(rows), tuple(grid.lines[i] for i in kept), preamble, grid.separator
-    )
+    lines = array("q", (grid.lines[i] for i in kept))
+    return TextTable(grid.source, header, tuple(rows), lines, preamble, grid.separator)

@@ -29,6 +29,10 @@ def command(
         str | None,
         typer.Option("--channel", metavar="C", help="A V2 channel or a table's column, by number or name."),
     ] = None,
+    sheet: Annotated[
+        str | None,
+        typer.Option("--sheet", metavar="NAME", help="A workbook's sheet, if several hold tables."),
+    ] = None,
     periods: Annotated[
         str | None,
         typer.Option(
@@ -62,7 +66,8 @@ def command(
     plot_format = _format(plot, "--plot", ("png", "svg", "pdf"), file)
     save_format = _format(save, "--save", FORMATS, file)
     with language(lang):
-        record = read_record(file, dt=None if dt is None else _number(dt, "--dt"), unit=unit, channel=channel)
+        step = None if dt is None else _number(dt, "--dt")
+        record = read_record(file, dt=step, unit=unit, channel=channel, sheet=sheet)
         psa = response_spectrum(record, wanted, damping=ratio).tolist()
         files = {save: record_bytes(record, save_format)} if save else {}
         if plot:

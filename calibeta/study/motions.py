@@ -53,6 +53,7 @@ class RecordedMotions(Motions):
     dt: Positive | None = Field(None, description="Time step (s), for files that do not state it.")
     unit: str | None = Field(None, description="Unit, for files that do not state it: g, m/s2, cm/s2...")
     channel: int | str | None = Field(None, description="The channel or column, where a file has several.")
+    sheet: str | None = Field(None, description="A workbook's sheet, where several hold tables.")
     scale: Positive | None = Field(None, description="A factor on every record.")
     pga: _Pga | None = Field(None, description="Scale each record to this peak (g), instead of by a factor.")
 
@@ -65,7 +66,7 @@ class RecordedMotions(Motions):
     def build(self, seed: int) -> tuple[Record, ...]:
         from seismic.motions.reading import read_records
 
-        records = read_records(self.path, dt=self.dt, unit=self.unit, channel=self.channel)
+        records = read_records(self.path, dt=self.dt, unit=self.unit, channel=self.channel, sheet=self.sheet)
         if self.pga is None:
             return records if self.scale is None else tuple(record.scaled(self.scale) for record in records)
         for record in records:

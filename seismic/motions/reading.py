@@ -10,6 +10,7 @@ import numpy as np
 from designs.errors import InputError
 from designs.messages import Message
 from designs.numerals import plain_characters
+from designs.tables import parse_table
 from designs.text import ZIP_SIGNATURE, FilePath, decode, read_bytes
 from seismic.motions.formats.columns import read_columns, read_text_columns
 from seismic.motions.formats.csmip import read_v2
@@ -35,15 +36,21 @@ _NOT_A_RECORD = re.compile(
 
 
 def read_record(
-    path: FilePath, *, dt: float | None = None, unit: str | None = None, channel: int | str | None = None
+    path: FilePath,
+    *,
+    dt: float | None = None,
+    unit: str | None = None,
+    channel: int | str | None = None,
+    sheet: str | None = None,
 ) -> Record:
     """The record in a PEER AT2, ESM, K-NET, KiK-net or CSMIP V2 file, or in columns of numbers.
 
     Give `dt` (s) and `unit` where the file does not; where it does, they must agree with it.
     `channel` chooses among the channels of a V2 file or the columns of a table, counted from 1.
+    `sheet` names a workbook's sheet, where several hold tables.
     """
     _check_options(dt, unit)
-    samples = _samples(path, channel)
+    samples = _samples(path, channel, sheet)
     if samples.is_sole_channel and channel not in (None, 1, "1"):
         raise InputError(f"{path} holds one channel only. Leave the channel out.")
     if (
@@ -63,19 +70,24 @@ def read_record(
 
 
 def read_records(
-    path: FilePath, *, dt: float | None = None, unit: str | None = None, channel: int | str | None = None
+    path: FilePath,
+    *,
+    dt: float | None = None,
+    unit: str | None = None,
+    channel: int | str | None = None,
+    sheet: str | None = None,
 ) -> tuple[Record, ...]:
     """The records of a folder in order of name, or the one record of a file.
 
-    In a folder, `dt`, `unit` and `channel` serve the files that need them. Subfolders, hidden files,
+    In a folder, the options serve the files that need them. Subfolders, hidden files,
     documents and velocity or displacement companions are passed over; any other file must be a record.
     """
     if not _is_folder(path):
-        return (read_record(path, dt=dt, unit=unit, channel=channel),)
+        return (read_record(path, dt=dt, unit=unit, channel=channel, sheet=sheet),)
     _check_options(dt, unit)
     records, points = [], 0
     for file in _record_files(Path(path)):
-        records.append(_record(_samples(file, channel), file, dt, unit))
+        records.append(_record(_samples(file, channel, sheet), file, dt, unit))
         points += records[-1].points
         if points > MAX_FOLDER_POINTS:
             raise InputError(
@@ -112,11 +124,12 @@ def _check_options(dt: float | None, unit: str | None) -> None:
         acceleration_scale(unit)
 
 
-def _samples(path: FilePath, channel: int | str | None) -> Samples:
+def _samples(path: FilePath, channel: int | str | None, sheet: str | None) -> Samples:
     content, source = read_bytes(path), str(path)
     if content.startswith(ZIP_SIGNATURE):
-        return read_columns(content, source, channel)
+        return read_columns(parse_table(content, source, sheet=sheet), channel)
     text = plain_characters(decode(content, source))
+    del content  # it may be 100 MB
     if single := read_knet(text, source) or read_esm(text, source) or read_at2(text, source):
         return replace(single, is_sole_channel=True)
     return read_v2(text, source, channel) or read_text_columns(text, source, channel)
@@ -136,6 +149,10 @@ def _record(samples: Samples, path: FilePath, dt: float | None, unit: str | None
     warnings = list(samples.warnings)
     if len(acceleration) > 2 and (acceleration[1:] > acceleration[:-1]).all():
         warnings.append(Message("The values of {source} only rise. Are they times?", source=str(path)))
+    if samples.dt is None and samples.values.size and samples.values[0] == dt:
+        warnings.append(
+            Message("The first value of {source} equals the time step. Is it a sample?", source=str(path))
+        )
     if samples.vertical:
         warnings.append(Message("{source} is a vertical component.", source=str(path)))
     if (pga := np.abs(acceleration).max(initial=0)) > _IMPLAUSIBLE_PGA:

@@ -29,7 +29,7 @@ def read_spectrum(
     """
     table = read_table(path, sheet=sheet, columns=(*_PERIODS, column) if column else _PERIODS + _ORDINATES)
     periods, ordinates = _columns(table, column)
-    seconds = table.numbers(periods) * seconds_in(table.unit(periods), table.source)
+    seconds = table.numbers(periods) * seconds_in(table.header[periods], table.source)
     values = table.numbers(ordinates)
     try:
         stated = column_unit(table.header[ordinates]) or (None if unit else table.unit(ordinates))

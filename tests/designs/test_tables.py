@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from designs import table_cells
+from designs import table_cells, tables
 from designs.errors import InputError
 from designs.table_output import csv_bytes, workbook_bytes
 from designs.tables import parse_table, read_table
@@ -123,6 +123,15 @@ def test_a_sheet_is_chosen_only_when_it_is_clear(tmp_path):
     assert read_table(path, sheet="one").numbers(0) == 1
     with pytest.raises(InputError, match="several sheets: 'One', 'Two'"):
         read_table(path)
+
+
+def test_a_table_read_in_pieces_keeps_its_rows_and_lines(monkeypatch):
+    monkeypatch.setattr(table_cells, "_CHARACTERS_AT_ONCE", 7)
+    monkeypatch.setattr(tables, "_CELLS_AT_ONCE", 2)
+    read = table("a,b\n" + "".join(f"{k},{k}.5\n\n" for k in range(6)) + "6,x\n")
+    assert read.numbers("a").tolist() == list(range(7))
+    with pytest.raises(InputError, match="line 14, column 'b'"):
+        read.numbers("b")
 
 
 def test_too_many_cells_are_refused(monkeypatch):

@@ -62,6 +62,8 @@ CSV = "time,acc (g)\n" + rows("{:.2f},{:.8f}", TIME, G)
 SELF_DESCRIBED = {
     "NGA-West2": at2(),
     "old NGA": at2("43    0.0100    NPTS, DT"),
+    "names first": at2("NPTS, DT  43 0.01"),
+    "names above": at2("NPTS, DT\n43, .01"),
     "before NGA": at2(
         "NPTS=  43, dt=  .01000", "ACCELERATION TIME HISTORY IN UNITS OF G. FILTER POINTS: HP=0.1 Hz"
     ),
@@ -89,6 +91,12 @@ SELF_DESCRIBED = {
     + rows("{},{},{}", TIME**2, GAL / 100, TIME),
     "data frame": ",time_s,acc_gal\n" + rows("{},{},{}", range(43), TIME + 5, GAL),
     "milliseconds": "t a\nms gal\n" + rows("{:.0f} {}", 1000 * TIME, GAL),
+    "milliseconds by suffix": "time_ms,acc_gal\n" + rows("{:.0f},{}", 1000 * TIME, GAL),
+    "milliseconds in brackets": "Units: gal\nTime step: 10 (ms)\n" + wrap(GAL, "", 1),
+    "rate in words": "100 samples per second\nUnits: gal\n" + wrap(GAL, "", 1),
+    "tight comments": "#Nowhere Hill 1940\n#t a(gal)\n" + rows("{:.2f} {}", TIME, GAL),
+    "dated and double-spaced": "Units: gal, fs = 100 Hz\n18.05.1940\n"
+    + wrap(GAL, "", 1).replace("\n", "\n\n"),
     "described column": "# PGA = 0.8 g\n# units: cm/s/s\n# dt = 10 ms\n" + wrap(GAL, "", 1),
     "described wrap": "Acceleration in gal\nSampling rate: 100 Hz\nNumber of points: 43\n"
     + wrap(GAL, "9.3f", 6),

@@ -12,6 +12,8 @@ from seismic.motions.formats import samples
 from tests.seismic import record_files as files
 from tests.seismic.record_files import BARE, CSV, DT, GAL, SELF_DESCRIBED, TIME, G, at2, rows, wrap
 
+BY_HAND = {"dt": DT, "unit": "gal"}
+
 
 @pytest.fixture(scope="module")
 def read(tmp_path_factory):
@@ -52,6 +54,13 @@ def test_workbook(read):
     assert_is_the_motion(read(workbook_bytes({"EW": (["Time (s)", "EW (g)"], zip(TIME, G, strict=True))})))
 
 
+def test_a_workbook_of_several_records_needs_the_sheet(read):
+    book = workbook_bytes({name: (["a (g)"], zip(sign * G)) for name, sign in (("EW", 1), ("NS", -1))})
+    with pytest.raises(InputError, match="Name the sheet"):
+        read(book, dt=DT)
+    assert_is_the_motion(read(book, dt=DT, sheet="ns"), -GAL)
+
+
 def test_v2_channels(read):
     first = read(files.THREE_CHANNELS)
     assert_is_the_motion(first)
@@ -89,6 +98,12 @@ def test_rounded_times_are_even(read):
         (BARE["two columns"], {"unit": "g"}, "Is its unit really g"),
         (wrap(TIME, "", 1), {"dt": DT, "unit": "g"}, "Are they times"),
         (at2() + " 0.0 0.0", {}, "2 zeros"),
+        (BARE["one column"].replace(f"\n{GAL[7]}\n", "\n\n"), BY_HAND, "(1, from line 8)"),
+        (workbook_bytes({"a": (["acc"], [[1.5], [0.5], [None], [2.5]])}), BY_HAND, "(1, from line 4)"),
+        ("0.01\n" + BARE["one column"], BY_HAND, "equals the time step"),
+        ("dt = 0.02\n" + CSV, {}, "title gives a step of 0.02 s"),
+        (CSV.replace("(g)", "(%g)"), {"unit": "g"}, "unit that is not known"),
+        (wrap(np.random.default_rng(1).normal(size=400), "8.3f", 4), BY_HAND, "separate records"),
     ],
     ids=lambda value: str(value)[:12],
 )
@@ -102,7 +117,6 @@ def without_line(text, number):
     return "\n".join(lines[: number - 1] + lines[number:])
 
 
-BY_HAND = {"dt": DT, "unit": "gal"}
 FAULTS = [
     (at2("NPTS= 50, DT= .01"), {}, "header gives 50 points, but the file holds 43"),
     (at2("NPTS= 42, DT= .01"), {}, "header gives 42 points, but the file holds 43"),
@@ -143,6 +157,10 @@ FAULTS = [
     ("43\n" + BARE["one column"], BY_HAND, "looks like the number of points"),
     ("43 0.01\n" + BARE["one column"], BY_HAND, "looks like the number of points"),
     (BARE["wrapped"].replace(f"{GAL[10]:10.3f}", ""), BY_HAND, "line 2.*missing"),
+    ("0.1O34\n" + BARE["one column"], BY_HAND, "'0.1O34' looks like a damaged sample"),
+    ("acc\n-0.003.922\n" + BARE["one column"], BY_HAND, "above line 3.*damaged sample"),
+    (BARE["wrapped"].replace("0", "O", 3), BY_HAND, "damaged sample"),
+    (CSV.replace("acc (g)", "NS_vel"), {"unit": "g"}, "holds velocity"),
     ("1e300\n-1e300\n", BY_HAND, "no acceleration"),
     ("0.5\n", BY_HAND, "2 to 2,000,000"),
     ("Dear colleague,\nthe record follows.\nYours\n", {}, "not a record"),

@@ -1,14 +1,16 @@
 """Records as plain numbers: one column, columns beside a time, or values wrapped over lines."""
 
+import math
 import re
 
 import numpy as np
 
 from designs.errors import InputError
-from designs.model import Array
+from designs.messages import Message
 from designs.table_header import name_key, split_unit
-from designs.tables import TextTable, parse_table
+from designs.tables import TextTable, text_table
 from seismic.motions.formats import headers
+from seismic.motions.formats.lost_samples import gap_warnings, refuse_damaged_start, refuse_leading_count
 from seismic.motions.formats.samples import (
     HEADER_LINES,
     Samples,
@@ -19,6 +21,7 @@ from seismic.motions.formats.samples import (
     too_long,
 )
 from seismic.motions.formats.time_column import even_step, rises
+from seismic.motions.formats.wrapped import wrapped_pairs, wrapped_series, wrapped_values
 from seismic.motions.record import MAX_POINTS
 
 WRAPPED = "wrapped"
@@ -26,72 +29,86 @@ WRAPPED = "wrapped"
 _TIME = ("time", "tiempo", "t", "time_s", "t_s", "tiempo_s", "time_sec", "seconds")
 _ACCELERATION = re.compile(r"acc(?:el.*|n|[^a-z].*|[xyzg])?|acel.*|a[gxyz]?|groundacc.*")
 _OTHER_QUANTITIES = {
-    "velocity": re.compile(r"(?:ground)?vel.*|v[gxyz]?|.*\((?:[cm]?m|in|ft)/s(?:ec|eg)?\)"),
-    "displacement": re.compile(r"(?:ground)?(?:dis|desp).*|[du]g?|.*\((?:[cm]?m|in|ft)\)"),
+    "velocity": re.compile(
+        r"(?:ground)?vel.*|.*(?:(?<!le)vel|veloc.*)|v[gxyz]?|.*\((?:[cm]?m|in|ft)/s(?:ec|eg)?\)"
+    ),
+    "displacement": re.compile(r"(?:ground)?(?:dis|desp).*|.*(?:disp|desp).*|[du]g?|.*\((?:[cm]?m|in|ft)\)"),
     "a spectrum": re.compile(r"period.*|p?sa|freq.*"),
 }
-_SMOOTHER = 0.7  # a roughness this much lower tells which way the samples run
 _LONG_LINE = 2_000
 
 
 def read_text_columns(text: str, source: str, channel: int | str | None) -> Samples:
     """The samples of a text in no agency's format."""
-    if len(line := text.strip()) > _LONG_LINE and "\n" not in line:  # a row vector, too wide for a table
-        return Samples(number_stream(line, source, 1), None, None)
+    if len(text) > _LONG_LINE and "\n" not in text.strip():  # a row vector, too wide for a table
+        return Samples(number_stream(text, source, 1), None, None)
     if text.count("\n") - text.count("\n\n") > MAX_POINTS + HEADER_LINES:
         raise too_long(source)
-    return read_columns(tidy(text).encode(), source, channel)
+    return read_columns(text_table(tidy(text), source), channel)
 
 
-def read_columns(content: bytes, source: str, channel: int | str | None) -> Samples:
+def read_columns(table: TextTable, channel: int | str | None) -> Samples:
     """The samples of a table. `channel` is a column's name, its number from 1, or "wrapped"."""
-    table = parse_table(content, source)
     title = "\n".join(head_lines("\n".join((*table.preamble, " ".join(table.header)))))
     numeric = [k for k in range(len(table.header)) if table.is_numeric(k)]
     if not numeric:
         raise InputError(
-            f"{source} is not a record that can be read. Give PEER AT2, ESM, K-NET, KiK-net, CSMIP V2, "
-            "or columns of numbers."
+            f"{table.source} is not a record that can be read. Give PEER AT2, ESM, K-NET, KiK-net, "
+            "CSMIP V2, or columns of numbers."
         )
-    _refuse_leading_count(table)
+    refuse_damaged_start(table, title)
+    refuse_leading_count(table)
     time = None if channel == WRAPPED else _time_column(table, numeric)
     others = [k for k in numeric if k != time and not _is_counter(table, k)]
     column = None if channel == WRAPPED else _acceleration_column(table, others, channel)
+    found = _along_rows(table, time, others, channel) if column is None else _down_column(table, time, column)
 
-    dt, unit = headers.stated_step(title), None
-    if column is not None:
-        values, unit = table.numbers(column), headers.column_unit(table.header[column])
-        if time is not None:
-            dt = even_step(table.numbers(time), table, time)
-    elif time is None and (channel == WRAPPED or _runs_along_rows(table)):
-        values = _wrapped(table)
-    elif time == 0 and _is_wrapped_pairs(table):
-        pairs = _wrapped(table).reshape(-1, 2)
-        values, dt = pairs[:, 1], even_step(pairs[:, 0], table, time, per_row=len(table.header) // 2)
-    else:
-        listed = ", ".join(f"{k + 1} ({table.header[k]})" if table.header[k] else str(k + 1) for k in others)
-        wrapped = f", or {WRAPPED!r} if one series runs along the rows" if time is None else ""
-        raise InputError(
-            f"{source}: which column is the acceleration? Give as channel one of {listed}{wrapped}."
-        )
+    unit, warnings = found.unit, list(found.warnings)
     if unit is None:
-        headers.refuse_other_quantity(title, source)
+        headers.refuse_other_quantity(title, table.source)
         # A title's unit says nothing of a column that has another of its own.
-        unit = None if column is not None and table.unit(column) else headers.stated_unit(title)
-    count = headers.stated_count(title)
-    values, warnings = counted(values, len(values) if count is None else count, source)
-    return Samples(values, dt, unit, warnings=warnings)
-
-
-def _refuse_leading_count(table: TextTable) -> None:
-    first = table.rows[0][0]
-    if re.fullmatch("[0-9]{2,12}", first) and "." in "".join(row[0] for row in table.rows[1:5]):
-        following = sum(bool(cell) for row in table.rows[1:] for cell in row)
-        if int(first) in (len(table) - 1, len(table) - 2, following):
-            raise InputError(
-                f"{table.place(0, 0)}: {first} looks like the number of points, not a sample. "
-                f"Remove the line, or write it as NPTS= {first}, DT= and the time step."
+        heading = "" if column is None else table.header[column]
+        has_own = split_unit(heading)[1] and headers.stated_step(heading) is None
+        unit = None if has_own else headers.stated_unit(title)
+    step, count = headers.stated_step(title), headers.stated_count(title)
+    if step and found.dt and not math.isclose(step, found.dt, rel_tol=0.01):
+        warnings.append(
+            Message(
+                "{source}: the title gives a step of {stated:g} s, but the times, which were used, {dt:g} s.",
+                source=table.source,
+                stated=step,
+                dt=found.dt,
             )
+        )
+    if time is None and count is None and column is not None:
+        warnings += gap_warnings(table)
+    values, padding = counted(found.values, len(found.values) if count is None else count, table.source)
+    return Samples(values, found.dt or step, unit, warnings=(*warnings, *padding))
+
+
+def _down_column(table: TextTable, time: int | None, column: int) -> Samples:
+    values, unit = table.numbers(column), headers.column_unit(table.header[column])
+    dt = None if time is None else even_step(table.numbers(time), table, time)
+    if unit or not re.search(r"%|\bmg\b|milli|cent|10|/", (table.unit(column) or "").lower()):
+        return Samples(values, dt, unit)
+    doubt = Message(
+        "{source}: the heading {heading} names a unit that is not known. Check the unit that was given.",
+        source=table.source,
+        heading=table.header[column][:60],
+    )
+    return Samples(values, dt, None, warnings=(doubt,))
+
+
+def _along_rows(table: TextTable, time: int | None, others: list[int], channel: int | str | None) -> Samples:
+    if channel == WRAPPED:
+        return Samples(wrapped_values(table), None, None)
+    if found := (wrapped_series(table) if time is None else wrapped_pairs(table) if time == 0 else None):
+        return found
+    listed = ", ".join(f"{k + 1} ({table.header[k]})" if table.header[k] else str(k + 1) for k in others)
+    wrapped = f", or {WRAPPED!r} if one series runs along the rows" if time is None else ""
+    raise InputError(
+        f"{table.source}: which column is the acceleration? Give as channel one of {listed}{wrapped}."
+    )
 
 
 def _time_column(table: TextTable, numeric: list[int]) -> int | None:
@@ -144,43 +161,3 @@ def _refuse_other_quantity(table: TextTable, column: int, quantities: tuple[str,
     for quantity in quantities:
         if any(map(_OTHER_QUANTITIES[quantity].fullmatch, (name_key(name), name_key(f"({unit})")))):
             raise headers.not_acceleration(quantity, table.source)
-
-
-def _wrapped(table: TextTable) -> Array:
-    """The cells in reading order. Only the last row may be short."""
-    cells = np.column_stack([table.numbers(k, missing=True) for k in range(len(table.header))]).ravel()
-    unused = len(table.header) - max(k for k, cell in enumerate(table.rows[-1], 1) if cell)
-    values = cells[: len(cells) - unused]
-    if (gaps := np.flatnonzero(np.isnan(values))).size:
-        raise InputError(
-            f"{table.place(*divmod(int(gaps[0]), len(table.header)))}: a value is missing. "
-            "Every line but the last must hold as many as the others."
-        )
-    return values
-
-
-def _runs_along_rows(table: TextTable) -> bool:
-    """Whether the columns are one wrapped series rather than components side by side.
-
-    A motion changes less from one sample to the next than over several, or between components.
-    """
-    if not all(map(table.is_numeric, range(len(table.header)))):
-        return False
-    if sum(bool(headers.column_unit(name)) for name in table.header) > 1:
-        return False
-    values, width = _wrapped(table), len(table.header)
-    if len(table) == 1:
-        return True
-    scaled = values / (np.abs(values).max() or 1)
-    along, down = np.abs(np.diff(scaled)).mean(), np.abs(scaled[width:] - scaled[:-width]).mean()
-    if down < _SMOOTHER * along:
-        return False
-    return bool(along < _SMOOTHER * down or len(values) % width or width > 3)
-
-
-def _is_wrapped_pairs(table: TextTable) -> bool:
-    """Whether each line holds several pairs of time and acceleration."""
-    if len(table.header) % 2 or not all(map(table.is_numeric, range(len(table.header)))):
-        return False
-    values = _wrapped(table)
-    return len(values) % 2 == 0 and rises(values[::2]) and values[0] < values[2]

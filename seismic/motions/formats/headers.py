@@ -6,6 +6,7 @@ import unicodedata
 
 from designs.errors import InputError
 from designs.numerals import parse_number
+from designs.table_header import split_unit
 from seismic.units import acceleration_scale
 
 NUMBER = r"[+-]?(?:\d+(?:[.,]\d+|\.)?|[.,]\d+)(?:[ed][+-]?\d+)?"
@@ -32,14 +33,19 @@ _STEP = re.compile(
     r"(?<![a-z])(?:dt|δt|delta[ _]?t|time[ _]?(?:step|interval|increment)"
     r"|sampl(?:e|ing)[ _](?:interval|period)|spacing of|intervals of"
     r"|paso(?: de tiempo)?|intervalo(?: de (?:muestreo|tiempo))?)"
-    rf"(?: ?[(\[](\w+)[)\]])?[ \t]*[:=,;]?[ \t]*({NUMBER})(?![\d.]* ?/) ?(ms|millis)?"
+    rf"(?: ?[(\[](\w+)[)\]])?[ \t]*(?:[:=,;]|is|of|de)?[ \t]*({NUMBER})(?![\d.]* ?/)"
+    r"(?:[ \t,;(\[]{0,4}(ms\b|mse[cg]|mill?is))?"
 )
-_RATE = re.compile(rf"(?:sampl(?:e|ing)[ _](?:rate|freq\w*)|frecuencia de muestreo)[^\d\n]{{0,20}}({NUMBER})")
+_RATE = re.compile(
+    rf"(?:sampl(?:e|ing)[ _](?:rate|freq\w*)|frecuencia de muestreo)[^\d\n]{{0,20}}({NUMBER})"
+    rf"|\bfs ?[:=] ?({NUMBER}) ?hz|(?<![\d.,])({NUMBER}) (?:samples per second|muestras por segundo|sps\b)"
+)
 _COUNT = re.compile(
     r"(?:npts|number of (?:points|samples)|n[uú]mero de (?:puntos|muestras))"
     r"[ \t]*[:=,;]?[ \t]*(\d{1,12})"
 )
-_SECONDS = {"s": 1.0, "sec": 1.0, "secs": 1.0, "seconds": 1.0, "seg": 1.0, "segundos": 1.0, "ms": 1e-3}
+_SECONDS = dict.fromkeys(("s", "sec", "secs", "second", "seconds", "seg", "segundos"), 1.0)
+_SECONDS |= dict.fromkeys(("ms", "msec", "mseg", "milliseconds", "milisegundos"), 1e-3)
 
 
 def plain(text: str) -> str:
@@ -83,10 +89,8 @@ def stated_step(header: str) -> float | None:
     if steps := _STEP.findall(text):
         bracketed, number, suffix = steps[-1]
         return to_float(number) * (1e-3 if suffix else _SECONDS.get(bracketed or "s", math.nan))
-    rate = _RATE.search(text)
-    if rate and to_float(rate[1]) > 0 and "khz" not in text:
-        return 1 / to_float(rate[1])
-    return None
+    rate = to_float("".join(found.groups(""))) if (found := _RATE.search(text)) else math.nan
+    return 1 / rate if rate > 0 and "khz" not in text else None
 
 
 def stated_count(header: str) -> int | None:
@@ -95,9 +99,11 @@ def stated_count(header: str) -> int | None:
     return int(counts[-1]) if counts else None
 
 
-def seconds_in(unit: str | None, source: str) -> float:
-    """Seconds in the unit of a column of times or periods."""
-    if (seconds := _SECONDS.get((unit or "s").lower().rstrip("."))) is None:
+def seconds_in(heading: str, source: str) -> float:
+    """Seconds in the unit of a column of times or periods, headed as "t (ms)" or "time_ms"."""
+    last_word = re.split(r"[\s_/,]", plain(heading))[-1]
+    unit = split_unit(heading)[1] or (last_word if last_word in _SECONDS else "s")
+    if (seconds := _SECONDS.get(unit.lower().rstrip("."))) is None:
         raise InputError(f"{source}: {unit!r} is not a unit of time that can be read. Use s or ms.")
     return seconds
 

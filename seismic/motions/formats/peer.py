@@ -14,6 +14,9 @@ from seismic.motions.formats.headers import (
 from seismic.motions.formats.samples import Samples, below, counted, head_lines, number_stream
 
 _VALUES_FIRST = re.compile(rf"\s*(\d{{1,12}})[\s,]+({NUMBER})[\s,=]*npts\b", re.IGNORECASE)
+_NAMES_FIRST = re.compile(
+    rf"\s*npts[\s,]+dt[\s:=]+(\d{{1,12}})(?:,?\s+|,)({NUMBER})[ \t]*(?:sec)?$", re.I | re.M
+)
 _VERTICAL = re.compile(r", *(?:up|dwn|down|ud|u-d|v|ver|vrt|vert|z|[bh][hln]z) *(?:\(.*)?$", re.I | re.M)
 _STARTS_WITH_A_NUMBER = re.compile(r"\s*[-+.]*\d")
 
@@ -21,16 +24,17 @@ _STARTS_WITH_A_NUMBER = re.compile(r"\s*[-+.]*\d")
 def read_at2(text: str, source: str) -> Samples | None:
     """The samples, or None if the text is not in this format.
 
-    The count and step are "NPTS= 4000, DT= .01 SEC" or "4000 .01 NPTS, DT", on any line of the header.
+    The count and step are "NPTS= 4000, DT= .01 SEC", "4000 .01 NPTS, DT" or "NPTS, DT 4000 .01".
     """
     lines = head_lines(text)
     marked = [i for i, line in enumerate(lines) if re.search(r"npts.*dt|dt.*npts", line, re.IGNORECASE)]
     if not marked:
         return None
     line, start = lines[marked[-1]], marked[-1] + 1
-    values_first = _VALUES_FIRST.match(line)
-    count = int(values_first[1]) if values_first else stated_count(line)
-    dt = to_float(values_first[2]) if values_first else stated_step(line)
+    pair = _VALUES_FIRST.match(line) or _NAMES_FIRST.match("\n".join(lines[start - 1 : start + 1]))
+    start += pair[0].count("\n") if pair else 0
+    count = int(pair[1]) if pair else stated_count(line)
+    dt = to_float(pair[2]) if pair else stated_step(line)
     if count is None or dt is None:
         raise InputError(
             f"{source}, line {start}: cannot read the number of points and the time step. "

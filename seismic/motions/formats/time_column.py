@@ -34,7 +34,7 @@ def even_step(times: Array, table: TextTable, column: int, *, per_row: int = 1) 
             f"{times[worst]:.10g} to {times[worst + 1]:.10g}, where the usual step is {usual:.6g}. "
             "Times must rise evenly: restore missing rows, print more digits, or resample the record."
         )
-    return float(f"{step * seconds_in(table.unit(column), table.source):.10g}")
+    return float(f"{step * seconds_in(table.header[column], table.source):.10g}")
 
 
 def _rounding(times: Array, step: float) -> float:

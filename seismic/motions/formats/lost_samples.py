@@ -1,0 +1,58 @@
+"""Signs that a table of samples has lost or gained one, which no time or count in it would show."""
+
+import re
+
+import numpy as np
+
+from designs.errors import InputError
+from designs.messages import Message
+from designs.numerals import parse_number
+from designs.tables import TextTable
+
+_BEGINS_AS_A_DECIMAL = re.compile(r"[^\s=:(\[]{0,6}[.,][^\s=:]*\d")
+_DATE_OR_FORMAT = re.compile(r"(?:\d\d?\.\d\d?\.\d\d(?:\d\d)?|\d{4}\.\d\d\.\d\d)\b|\d*[fe]\d+\.\d", re.I)
+
+
+def refuse_damaged_start(table: TextTable, title: str) -> None:
+    """Refuse a last line of the `title` that is mostly digits: it is a first sample with a slip in it."""
+    line = title.strip().rpartition("\n")[2].strip()
+    digits, letters = sum(map(str.isdigit, line)), sum(map(str.isalpha, line))
+    if (
+        _BEGINS_AS_A_DECIMAL.match(line)
+        and digits >= 3 * max(letters, 1)
+        and not _DATE_OR_FORMAT.match(line)
+        and any(parse_number(word) is None for word in line.split())
+    ):
+        raise InputError(
+            f"{table.source}, above line {table.lines[0]}: {line[:60]!r} looks like a damaged sample. "
+            "Mend it or, if it is a title, remove it."
+        )
+
+
+def refuse_leading_count(table: TextTable) -> None:
+    """Refuse a first cell that counts the others."""
+    first = table.rows[0][0]
+    if re.fullmatch("[0-9]{2,12}", first) and "." in "".join(row[0] for row in table.rows[1:5]):
+        following = sum(bool(cell) for row in table.rows[1:] for cell in row)
+        if int(first) in (len(table) - 1, len(table) - 2, following):
+            raise InputError(
+                f"{table.place(0, 0)}: {first} looks like the number of points, not a sample. "
+                f"Remove the line, or write it as NPTS= {first}, DT= and the time step."
+            )
+
+
+def gap_warnings(table: TextTable) -> list[Message]:
+    """A warning if empty lines interrupt the rows. Evenly spaced ones are only layout."""
+    steps = np.diff(table.lines)
+    gaps = np.flatnonzero(steps > steps.min()) if steps.size else steps
+    if not gaps.size:
+        return []
+    return [
+        Message(
+            "{source}: lines without a sample were passed over ({count}, from line {line}). "
+            "If a value is missing there, every later one comes a step early.",
+            source=table.source,
+            count=int(np.sum(steps - steps.min())),
+            line=int(table.lines[gaps[0]]) + 1,
+        )
+    ]
