@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from designs.errors import InputError, require_choice
 from designs.messages import Message
 from designs.model import Array
-from seismic.motions.design_spectra import DesignSpectrum, plateau_spectrum, require_positive
+from seismic.motions.design_spectra import DesignSpectrum, plateau_spectrum, require_damping, require_positive
 from seismic.motions.periods import checked_periods
 
 # zone: T3, then (Ca, Cv) for spectral types 1, 2 and 3
@@ -133,8 +133,7 @@ def eurocode_8(
     """
     require_choice(ground, _EUROCODE_GROUNDS, "ground type")
     require_choice(str(type), ("1", "2"), "spectrum type")
-    if not 0 < damping < 1:
-        raise InputError(f"The damping ratio is {damping:g}. Give a fraction below 1: 0.05 for 5%.")
+    require_damping(damping)
     recommended = _EUROCODE_GROUNDS[ground][int(type) - 1]
     soil, start, end, long_period = (
         usual if given is None else given for given, usual in zip((s, tb, tc, td), recommended, strict=True)

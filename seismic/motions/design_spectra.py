@@ -14,6 +14,7 @@ from designs.model import Array
 from seismic.motions.periods import LONGEST_PERIOD, checked_periods
 
 MAX_ORDINATE = 20.0  # g: more than this is a spectrum in another unit
+_DOUBTFUL_ORDINATE = 3.5  # g: what a moderate site gives when its m/s² are taken for g
 _PLATEAU_TOLERANCE = 0.01  # of the peak, for tables with rounded ordinates
 
 
@@ -52,6 +53,12 @@ def require_positive(**values: float) -> None:
             raise InputError(f"The spectrum's {name} is {value:g}. It must be a positive number.")
 
 
+def require_damping(damping: float) -> None:
+    """Refuse a damping ratio that is no fraction, such as one in per cent."""
+    if not 0 < damping < 1:
+        raise InputError(f"The damping ratio is {damping:g}. Give a fraction below 1: 0.05 for 5%.")
+
+
 def plateau_spectrum(
     name: str,
     *,
@@ -65,7 +72,7 @@ def plateau_spectrum(
 ) -> DesignSpectrum:
     """The shape that the codes share: a line from `ground` up to the `plateau` between the `corners`,
     then a fall as T^-decay, steeper by 1/T beyond `long_period`."""
-    _require_ordinates_in_g(name, max(ground, plateau))
+    warnings += _check_unit(name, max(ground, plateau))
     start, end = corners
     if not 0 < start <= end <= long_period:
         listed = ", ".join(f"{period:g}" for period in (*corners, long_period) if period < math.inf)
@@ -105,8 +112,9 @@ def tabulated_spectrum(
             f"In the spectrum {name!r}, period {knots[back[0] + 1]:g} s follows {knots[back[0]]:g} s. "
             "List each period once, in rising order."
         )
-    require_positive(**{"smallest ordinate": float(values.min())}, damping=damping)
-    _require_ordinates_in_g(name, values.max())
+    require_positive(**{"smallest ordinate": float(values.min())})
+    require_damping(damping)
+    warnings = _check_unit(name, float(values.max()))
     highest = knots[values >= (1 - _PLATEAU_TOLERANCE) * values.max()]
     if plateau_start is None:
         plateau_start = float(highest[0])
@@ -119,12 +127,21 @@ def tabulated_spectrum(
         max(plateau_start, float(highest[-1])),
         damping,
         (float(knots[0]), float(knots[-1])),
+        warnings,
     )
 
 
-def _require_ordinates_in_g(name: str, peak: float) -> None:
+def _check_unit(name: str, peak: float) -> tuple[Message, ...]:
+    """Refuse a peak that cannot be in g, and warn of one that may not be."""
     if not peak <= MAX_ORDINATE:
         raise InputError(
             f"The spectrum {name!r} reaches {peak:g} g, beyond the limit of {MAX_ORDINATE:g} g. "
             "Check the unit of its accelerations."
         )
+    doubt = Message(
+        "The spectrum {name} reaches {peak:.3g} g, which few sites call for. "
+        "Are its accelerations really in g?",
+        name=name,
+        peak=peak,
+    )
+    return (doubt,) if peak > _DOUBTFUL_ORDINATE else ()

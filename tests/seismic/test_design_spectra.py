@@ -129,3 +129,14 @@ def test_a_file_of_something_else_is_refused(tmp_path, header, unit, cause):
     (tmp_path / "site.csv").write_text(f"{header}\n0.1,1\n2,0.5\n")
     with pytest.raises(InputError, match=cause):
         cb.read_spectrum(tmp_path / "site.csv", unit=unit)
+
+
+def test_metres_per_second_squared_taken_for_g_give_a_warning():
+    assert cb.eurocode_8(ag=0.5, ground="D", importance=1.4).warnings == ()
+    for spectrum in (cb.eurocode_8(ag=1.6, ground="B"), cb.tabulated_spectrum([0, 1], [3, 7.5])):
+        assert "really in g" in spectrum.warnings[0]
+
+
+def test_a_table_refuses_damping_in_per_cent():
+    with pytest.raises(cb.InputError, match="fraction"):
+        cb.tabulated_spectrum([0, 1], [0.3, 0.5], damping=5)
