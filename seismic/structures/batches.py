@@ -1,7 +1,7 @@
 """Batches of structures, each with its own record and scale factor."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -29,6 +29,16 @@ def stacked(name: str, entries: Entries, count: int) -> Array:
     shape = common_shape(*(np.shape(item) for item in items))
     columns = [np.broadcast_to(np.asarray(item, dtype=float), shape) for item in items]
     return np.broadcast_to(np.stack(columns, axis=-1), (*shape, count))
+
+
+def refuse_two_readings(given: Mapping[str, Entries], samples: tuple[int, ...]) -> None:
+    """Refuse a bare array as long as the batch: it is read by storey or mode, but may be samples."""
+    for name, entries in given.items():
+        if isinstance(entries, np.ndarray) and entries.size > 1 and entries.shape == samples[-1:]:
+            raise InputError(
+                f"{name} is an array of {entries.size}, in a batch of as many samples. Write [{name}] if it "
+                f"holds samples, or list({name}) if it holds an entry for each storey, freedom or mode."
+            )
 
 
 def common_shape(*shapes: tuple[int, ...]) -> tuple[int, ...]:
@@ -74,6 +84,8 @@ class Runs:
     ) -> "Runs":
         """Broadcast the samples of a structure against record numbers (from 0) and scale factors."""
         suite = [records] if isinstance(records, Record) else records
+        if not all(isinstance(one, Record) for one in suite):
+            raise InputError("records must be a Record, or a list of them. Write Record(acceleration, dt).")
         shape = common_shape(samples, np.shape(record), np.shape(scale))
         index, factor = (
             np.broadcast_to(np.asarray(x, dtype=float), shape).flatten() for x in (record, scale)

@@ -9,7 +9,15 @@ from numpy.typing import ArrayLike
 from designs.errors import InputError
 from designs.model import Array
 from seismic.motions.record import Record
-from seismic.structures.batches import Entries, Runs, common_shape, fraction, require, stacked
+from seismic.structures.batches import (
+    Entries,
+    Runs,
+    common_shape,
+    fraction,
+    refuse_two_readings,
+    require,
+    stacked,
+)
 from seismic.structures.modes import MAX_FREEDOMS, Modes, natural_modes, rayleigh_coefficients
 from seismic.structures.superposition import superpose
 
@@ -67,6 +75,8 @@ class LinearSystem:
         self._damping = stacked("damping", damping, self._omega.shape[-1])
         require("damping", self._damping, fraction, "a fraction below 1, such as 0.05")
         self._samples = common_shape(samples, self._damping.shape[:-1])
+        given = {"mass": mass, "stiffness": stiffness, "damping": damping, "influence": influence}
+        refuse_two_readings(given, self._samples)
         if damped_modes is not None:
             a0, a1 = rayleigh_coefficients(self._omega, self._damping, damped_modes)
             self._damping = (a0 / self._omega + a1 * self._omega) / 2

@@ -12,7 +12,17 @@ from designs.model import Array
 from designs.threads import map_threads
 from seismic.motions.record import Record
 from seismic.structures import storey_kernel as sk
-from seismic.structures.batches import Entries, Rows, Runs, common_shape, fraction, positive, require, stacked
+from seismic.structures.batches import (
+    Entries,
+    Rows,
+    Runs,
+    common_shape,
+    fraction,
+    positive,
+    refuse_two_readings,
+    require,
+    stacked,
+)
 from seismic.structures.hysteresis import HYSTERESIS_RULES
 from seismic.structures.linear import LinearSystem, count_freedoms, require_matrix_room
 from seismic.structures.modes import Modes, rayleigh_coefficients
@@ -101,6 +111,7 @@ class ShearBuilding:
         for name, (_, test, demand) in given.items():
             require(name, self._storey[name], test, demand)
         self._samples = common_shape(*(values.shape[:-1] for values in self._storey.values()))
+        refuse_two_readings({name: entries for name, (entries, _, _) in given.items()}, self._samples)
         require_matrix_room(self._samples, n)
         self._p_delta, self._damped_modes = p_delta, damped_modes or (1, min(n, 3))
         self._across = np.eye(n) - np.eye(n, k=-1)  # from floor displacements to storey deformations

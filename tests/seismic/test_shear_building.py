@@ -4,6 +4,7 @@ from scipy.integrate import solve_ivp
 
 from designs.errors import InputError
 from seismic.motions.record import Record
+from seismic.structures.linear import LinearSystem
 from seismic.structures.shear_building import ShearBuilding
 from tests.support import reference, reference_motion
 
@@ -108,3 +109,13 @@ def test_collapse_is_infinite_and_flagged():
 def test_bad_buildings_are_refused(change, message):
     with pytest.raises(InputError, match=message):
         ShearBuilding(**THREE | change).response(SHORT)
+
+
+def test_samples_are_never_taken_for_storeys():
+    """Rosenblueth's four points for two variables are as many as these floors."""
+    m, k = np.full(4, 1e5), np.linspace(1e8, 2e8, 4)
+    with pytest.raises(InputError, match=r"Write \[stiffness\] if it holds samples"):
+        ShearBuilding(mass=[m] * 4, stiffness=k, height=3)
+    with pytest.raises(InputError, match=r"Write \[damping\]"):
+        LinearSystem(mass=[m] * 4, stiffness=list(k), damping=np.full(4, 0.05))
+    assert ShearBuilding(mass=[m] * 4, stiffness=[k], height=3).modes.periods.shape == (4, 4)
