@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 from pydantic import Field
 
 from calibeta.context import RunContext
-from calibeta.report.blocks import Section
+from calibeta.report.blocks import ResultTable, Section
 from calibeta.study.base import Table
 from designs.errors import InputError
 from designs.messages import Message
@@ -63,6 +63,10 @@ class ModelTable(Table):
     def warnings(self, outputs: Columns) -> list[Message]:
         """What the user should know of a batch of runs, from all of its outputs."""
         return []
+
+    def tables(self, means: Mapping[str, float]) -> dict[str, ResultTable]:
+        """The model's own tables, at the variables' means, by file stem."""
+        return {}
 
     def sections(self, means: Mapping[str, float], *, seed: int) -> list[Section]:
         """The model's own part of a report, drawn at the variables' means."""

@@ -230,6 +230,19 @@ def test_a_motions_study_exports_what_it_describes(tmp_path):
     assert [record["pga_g"] for record in read] == pytest.approx([0.4] * 3)
 
 
+def test_doubts_about_a_record_or_a_target_reach_the_result(tmp_path):
+    (tmp_path / "gap.txt").write_text("0.1\n0.2\n\n0.1\n0.1\n")
+    gap = {"source": "records", "path": str(tmp_path), "dt": 0.01, "unit": "g", "pga": 0.3}
+    (passed_over,) = cb.run(SHAKEN | {"motions": gap}).warnings
+    assert "gap.txt: lines without a sample" in passed_over
+    first, second = cb.run({"kind": "motions", "motions": gap}).warnings
+    assert (first, "drifting baseline" in second) == (passed_over, True)
+    target = {"shape": "asce-7-16", "ss": 1.5, "s1": 0.6, "site": "D", "tl": 8}
+    quick = {"duration": 12, "dt": 0.025, "cutoff": 4, "periods": [0.3, 1.5], "count": 1, "adjust": False}
+    compatible = {"source": "spectrum-compatible", "spectrum": target, **quick}
+    assert "site study" in cb.run(SHAKEN | {"motions": compatible}).warnings[0]
+
+
 @pytest.mark.parametrize(
     ("study", "settings", "message"),
     [

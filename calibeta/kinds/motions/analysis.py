@@ -1,12 +1,16 @@
 """The records of a motions study, with their spectra and measures."""
 
+from collections.abc import Iterator, Sequence
+
 import numpy as np
 
 from calibeta.context import RunContext
 from calibeta.kinds.motions.report import RECORDS_FOLDER, MotionsResult
 from calibeta.kinds.motions.study import MotionsStudy
 from calibeta.study.motions import CompatibleMotions
-from seismic.motions.measures import record_measures
+from designs.messages import Message
+from seismic.motions.measures import RecordMeasures, record_measures
+from seismic.motions.record import Record
 from seismic.motions.response_spectrum import response_spectrum
 from seismic.motions.suite_files import file_names, require_no_leftovers
 
@@ -24,13 +28,24 @@ def analyse(study: MotionsStudy, context: RunContext) -> MotionsResult:
     study.require_exportable(sum(record.points for record in records))
     if context.out is not None and study.export != "none":
         require_no_leftovers(context.out / RECORDS_FOLDER, file_names(len(records), study.export))
+    measures = tuple(map(record_measures, records))
     return MotionsResult(
         study=study,
-        warnings=table.warnings(records),
+        warnings=(*table.warnings(records), *_drifting(records, measures)),
         records=records,
-        measures=tuple(map(record_measures, records)),
+        measures=measures,
         periods=periods,
         damping=damping,
         spectra=np.array([response_spectrum(record, periods, damping=damping) for record in records]),
         process=process,
     )
+
+
+def _drifting(records: Sequence[Record], measures: Sequence[RecordMeasures]) -> Iterator[Message]:
+    if names := [record.name for record, found in zip(records, measures, strict=True) if found.warnings]:
+        yield Message(
+            "The ground does not return to its place in {count} of the records, such as {name}. "
+            "Their PGD and PGV may come from a drifting baseline.",
+            count=len(names),
+            name=names[0],
+        )

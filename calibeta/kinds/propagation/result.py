@@ -118,7 +118,7 @@ class PropagationResult(Result):
             tables["exceedance"] = report.exceedance_table(self)
         if self.stand_in:
             tables["surrogate"] = report.surrogate_table(self, self.stand_in)
-        return tables
+        return tables | self.study.model.tables(self.means)
 
     def files(self) -> dict[str, bytes]:
         files = {}
