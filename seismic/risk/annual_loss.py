@@ -91,8 +91,15 @@ def annual_loss(
     corrected = np.maximum(means[:size] - slopes * (means[size:] - known), 0)
     mix = np.append(np.ones(size), -slopes)
     expected, error = float(corrected.sum()), (max(float(mix @ covariance @ mix), 0.0) / realisations) ** 0.5
+    error *= error > 1e-7 * expected  # what is left of an exact control is rounding
+    x, rates = events(hazard, *damage.fragilities.values())
+    # Scaled, so that the bounds in a warning agree with the result.
+    scale = expected / (rates @ rough_mean_loss(damage, terms, x) or np.inf)
     warnings = end_warnings(
-        hazard, lambda x: rough_mean_loss(damage, terms, x), Message("Expected annual loss")
+        hazard,
+        lambda x: scale * rough_mean_loss(damage, terms, x),
+        Message("Expected annual loss"),
+        *damage.fragilities.values(),
     )
     if error > ROUGH * expected or means[:size].sum() < expected / 2:
         warnings += (Message("The expected annual loss comes from few realisations. Use more of them."),)

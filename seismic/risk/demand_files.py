@@ -54,7 +54,7 @@ def read_demands(
     collapsed = _flags(table)
     for position in positions.values():
         collapsed |= [cell.lower() in _COLLAPSE_WORDS for cell in table.texts(position)]
-    kept = np.flatnonzero(~collapsed)
+    kept = np.flatnonzero(~collapsed).tolist()
     standing = replace(
         table, rows=tuple(table.rows[i] for i in kept), lines=tuple(table.lines[i] for i in kept)
     )

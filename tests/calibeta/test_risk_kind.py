@@ -88,6 +88,14 @@ def test_a_users_function_drives_the_analysis_and_its_collapses_are_kept(tmp_pat
     assert found.fragilities["pier"].states == ("slight", "heavy", "collapse")
 
 
+def test_a_command_that_keeps_its_own_records_is_given_intensity_and_record():
+    script = "open('out', 'w').write(str(0.05 * {{intensity}} * 2 ** ({{record}} - 2)))"
+    model = {"type": "command", "command": ["{{python}}", "-S", "-c", script], "output": "out"}
+    demand = {"method": "stripes", "levels": [0.2, 0.8], "records": 3}
+    found = only(cb.run(study(model=model | {"outputs": ["drift"]}, demand=demand), allow_code=True))
+    assert found.fragilities["pier"].medians / G == approx([0.2, 0.6])
+
+
 def test_a_runs_table_of_analyses_reads_back_to_the_same_results(tmp_path):
     name = "<b>$pier$"
     groups = {name: PRICED | {"collapse_limit": 0.035}}

@@ -16,6 +16,11 @@ def cases(key):
     return pytest.mark.parametrize("case", listed, ids=[case.get("name", key) for case in listed])
 
 
+def assert_those_given(known, **found):
+    for key in found.keys() & known.keys():
+        assert found[key] == approx(np.array(known[key]), rel=1e-4), key
+
+
 @pytest.mark.parametrize("reading", ["pga_in_g", "pga_in_m_s2"])
 @cases("paper_columns_I")
 def test_published_demand_model(case, reading):
@@ -38,18 +43,22 @@ def test_stripes(case):
             cb.fit_stripes(case["im"], case["n"], case["failures"])
         return
     fit, known = cb.fit_stripes(case["im"], case["n"], case["failures"]), case["fit"]
-    found = (fit.median, fit.dispersion, fit.log_likelihood, fit.deviance)
-    assert found == approx([known[key] for key in ("theta", "beta", "log_likelihood", "deviance")], rel=1e-4)
-    assert fit.covariance == approx(np.array(known["cov_ln_theta_beta_expected_information"]), rel=1e-4)
+    assert (fit.median, fit.dispersion) == approx((known["theta"], known["beta"]), rel=1e-4)
+    assert_those_given(
+        known,
+        log_likelihood=fit.log_likelihood,
+        deviance=fit.deviance,
+        cov_ln_theta_beta_expected_information=fit.covariance,
+    )
 
 
 @cases("cloud")
 def test_cloud(case):
     law, known = cb.fit_power_law(case["im"], case["edp"]), case["fit"]
-    found = (law.ln_a, law.b, law.dispersion, law.r_squared)
-    assert found == approx([known[key] for key in ("ln_a", "b", "sigma_n_minus_2", "r_squared")], rel=1e-4)
-    assert law.covariance[:2, :2] == approx(np.array(known["cov_ln_a_b"]), rel=1e-4)
-    for state in case["fragilities"]:
+    found = (law.ln_a, law.b, law.dispersion)
+    assert found == approx([known[key] for key in ("ln_a", "b", "sigma_n_minus_2")], rel=1e-4)
+    assert_those_given(known, r_squared=law.r_squared, cov_ln_a_b=law.covariance[:2, :2])
+    for state in case.get("fragilities", []):
         curve = cb.power_law_fragility(law, cb.Fragility([state["capacity_median"]], state["capacity_beta"]))
         assert (*curve.medians, *curve.dispersions) == approx((state["theta"], state["beta"]), rel=1e-4)
 
@@ -60,10 +69,12 @@ def test_annual_rate(case):
     if "k0" in case:
         risk = cb.annual_rates(curve, cb.power_law_hazard(case["k0"], case["k"]))
         assert risk.rates == approx([case["annual_rate"]], rel=1e-3, abs=0)
-        assert risk.probability(50) == approx([case["probability_50_years"]], rel=1e-3, abs=0)
+        assert_those_given(case, probability_50_years=risk.probability(50)[0])
         return
     keys = {"ignore": "inside_table", "lump": "tail_lumped_at_last_level", "extend": "last_slope_extended"}
-    for tail, key in keys.items():
+    given = {tail: key for tail, key in keys.items() if f"annual_rate_{key}" in case}
+    assert given
+    for tail, key in given.items():
         hazard = cb.tabulated_hazard(case["im"], case["annual_exceedance_rate"], tail=tail)
         assert cb.annual_rates(curve, hazard).rates == approx([case[f"annual_rate_{key}"]], rel=1e-3, abs=0)
 
@@ -97,7 +108,8 @@ def test_component_loss(case):
     count, exact = 500_000, case["exact"]
     loss = cb.simulate_loss(loss_case(case), 1.0, realisations=count)
     assert loss.mean == approx(exact["mean"], abs=4 * exact["std"] / np.sqrt(count))
-    assert loss.std == approx(exact["std"], rel=0.02)
+    variance_error = np.std((loss.losses - loss.mean) ** 2) / np.sqrt(count)
+    assert loss.std**2 == approx(exact["std"] ** 2, abs=4 * variance_error)
     assert list(loss.parts.groups.values()) == approx(exact["group_means"], abs=4 * loss.standard_error)
     shares = [*np.concatenate(list(loss.state_shares.values())), np.mean(loss.losses == 0)]
     known = np.append(np.concatenate(exact["state_probabilities"]), exact["probability_no_damage"])

@@ -101,6 +101,12 @@ def test_a_loss_too_rare_to_be_sampled_is_not_reported_as_zero():
     assert "few realisations" in yearly.warnings[-1]
 
 
+def test_the_bounds_in_an_end_warning_start_at_the_annual_loss():
+    short = cb.tabulated_hazard([0.1, 1, 3], [0.3, 0.02, 2e-3])
+    yearly = cb.annual_loss(PAIR, short, consequences=cb.Consequences(cost_per_day=5), realisations=2000)
+    assert f"between {yearly.expected:.3g} and" in yearly.warnings[0]
+
+
 def test_absurd_rates_are_refused():
     with pytest.raises(cb.AnalysisError, match="out of range"):
         cb.annual_loss(PAIR, cb.tabulated_hazard([1, 2], [1e300, 1]))

@@ -26,7 +26,8 @@ def fragility(result: "RiskResult") -> ResultTable:
         for group, curves in found.fragilities.items():
             errors = np.nan if curves.covariances is None else np.sqrt(curves.covariances[:, 0, 0])
             reach = np.exp(np.minimum(ndtri(0.5 + result.study.confidence / 2) * errors, 50))
-            medians, outside = curves.medians / GRAVITY, (found.covers(curves.medians) == 0).tolist()
+            medians = curves.medians / GRAVITY
+            outside = [found.evidence.span and not found.covers(median) for median in curves.medians]
             each = zip(
                 curves.states,
                 medians,
@@ -48,7 +49,8 @@ def annual_rates(result: "RiskResult") -> ResultTable:
     rows: Rows = []
     for name, found in result.alternatives.items():
         for group, risk in found.annual_rates.items():
-            chances, outside = risk.probability(result.study.years), 100 * found.extrapolated_shares[group]
+            chances = risk.probability(result.study.years)
+            outside = found.extrapolated_shares[group] * (100 if found.evidence.span else np.nan)
             for state, rate, *rest in zip(
                 risk.states, risk.rates, risk.state_rates, chances, outside, strict=True
             ):

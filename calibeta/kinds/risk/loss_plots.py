@@ -33,9 +33,10 @@ def risk_plot(result: "RiskResult", hazard: HazardCurve) -> Plot:
         for axes in right:
             for k, (name, yearly) in enumerate(curves.items()):
                 shown = yearly.rates >= min(_LEAST_RATE, yearly.rates.max(initial=0) / 100)
-                axes.step(
-                    yearly.losses[shown], yearly.rates[shown], color=f"C{k}", label=_label(result, name)
-                )
+                losses, rates = yearly.losses[shown], yearly.rates[shown]
+                # Smaller losses are exceeded as often as the first, so the curve starts with a flat.
+                points = np.append(losses[:1] / 10, losses), np.append(rates[:1], rates)
+                axes.step(*points, color=f"C{k}", label=_label(result, name))
             if any(len(yearly.losses) for yearly in curves.values()):
                 axes.set(xscale="log", yscale="log")
                 axes.xaxis.set_major_formatter("{x:.10g}")

@@ -12,7 +12,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_PANEL, _AXIS, _LEGEND_ROW = 2.25, 0.55, 0.18  # heights in inches
+_PANEL, _AXIS, _LEGEND_ROW = 2.35, 0.55, 0.18  # heights in inches
+_ABOVE = 0.2  # room for the power of ten of a y axis
 _LETTERS = 110  # across the page
 
 
@@ -39,7 +40,7 @@ def panel_plot(caption: str, fill: Callable[..., None], *, panels: int = 2) -> P
         below = _AXIS + _LEGEND_ROW * math.ceil(len(labels) / columns)
         figure.set_figheight(height := _PANEL + below)
         figure.subplots_adjust(
-            left=0.11, right=0.965, top=1 - 0.08 / height, bottom=below / height, wspace=0.3
+            left=0.11, right=0.965, top=1 - _ABOVE / height, bottom=below / height, wspace=0.3
         )
         if labels:
             figure.legend(loc="lower center", ncols=columns, borderaxespad=0, columnspacing=1.2)
