@@ -1,26 +1,20 @@
-"""Text and workbooks cut into rows of cells, before anything is known of their meaning."""
+"""Text cut into rows of cells, before anything is known of their meaning."""
 
 import csv
-import io
 import re
-import warnings
-import zipfile
 from array import array
 from collections import deque
 from collections.abc import Iterable, Iterator
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from designs.errors import InputError
-from designs.numerals import may_group_thousands, parse_number
+from designs.numerals import parse_number
 
 MAX_CELLS = 10_000_000
 MAX_COLUMNS = 16_384
-MAX_UNPACKED_BYTES = 200_000_000
-MAX_SHEETS = 200
 
 BLANKS = " "
-WORKBOOK = ""
 _SAMPLE_LINES = 60
 _SAMPLE_WIDTH = 5_000
 _CHARACTERS_AT_ONCE = 1_000_000
@@ -47,7 +41,7 @@ def text_grid(text: str, source: str) -> Grid:
         separator = _separator(text, source)
     if separator != BLANKS and text.count(separator) > MAX_CELLS:
         raise too_many_cells(source)
-    return _grid(source, separator, _cut(_lines(text), separator, source))
+    return grid_of(source, separator, _cut(_lines(text), separator, source))
 
 
 def _lines(text: str) -> Iterator[str]:
@@ -124,48 +118,8 @@ def _is_one_column_with_commas(sample: list[str], source: str) -> bool:
     )
 
 
-def workbook_grids(content: bytes, source: str) -> dict[str, Grid]:
-    """Each visible sheet of an xlsx workbook. A formula gives the value last saved with it."""
-    import openpyxl  # slow to import, and seldom needed
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
-                raise InputError(
-                    f"{source} unpacks to more than the limit of {MAX_UNPACKED_BYTES / 1e6:g} MB. "
-                    "Save the table on its own."
-                )
-        with warnings.catch_warnings(action="ignore"):  # about styles and drawings, which are not read
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            if len(book.worksheets) > MAX_SHEETS:
-                raise InputError(f"{source} has more than {MAX_SHEETS} sheets. Save the table on its own.")
-            return {
-                sheet.title: _grid(f"{source}, sheet {sheet.title!r}", WORKBOOK, _sheet_rows(sheet))
-                for sheet in book.worksheets
-                if sheet.sheet_state == "visible"
-            }
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise
-        raise InputError(
-            f"{source} is not an xlsx workbook, or is damaged. Save it as xlsx or CSV."
-        ) from error
-
-
-def _sheet_rows(sheet: Any) -> Iterator[tuple[int, list[str]]]:
-    sheet.reset_dimensions()  # some programs declare a wrong size, which would cut the table short
-    for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
-        yield number, [_cell_text(value) for value in values]
-
-
-def _cell_text(value: object) -> str:
-    if isinstance(value, float):
-        # A stored number has one reading; a further zero keeps it from looking like thousands.
-        return f"{value!r}0" if may_group_thousands(repr(value)) else repr(value)
-    return "" if value is None else str(value).strip()
-
-
-def _grid(source: str, separator: str, numbered_rows: Iterable[tuple[int, list[str]]]) -> Grid:
+def grid_of(source: str, separator: str, numbered_rows: Iterable[tuple[int, list[str]]]) -> Grid:
+    """The grid of rows that come with their line numbers."""
     grid = Grid(source, separator, [], array("q"))
     total = 0
     for number, cells in numbered_rows:

@@ -13,9 +13,10 @@ import numpy as np
 from designs.errors import InputError, require_choice, suggestion
 from designs.model import Array
 from designs.numerals import TO_PYTHON, decimal_mark, is_missing, may_group_thousands, parse_number
-from designs.table_cells import BLANKS, MAX_CELLS, Grid, text_grid, too_many_cells, workbook_grids
+from designs.table_cells import BLANKS, MAX_CELLS, Grid, text_grid, too_many_cells
 from designs.table_header import COMMENT_STARTS, count_named, find_layout, name_key, split_unit
 from designs.text import ZIP_SIGNATURE, FilePath, decode, read_bytes
+from designs.workbooks import workbook_grids
 
 _TOTALS = ("total", "totals", "totales", "grandtotal", "totalgeneral", "sum", "suma")
 _CELLS_AT_ONCE = 100_000
@@ -149,6 +150,11 @@ class TextTable:
             return value
         if missing and is_missing(cell):
             return math.nan
+        if cell.startswith("="):
+            raise InputError(
+                f"{self.place(row, position)}: a formula has no value. Open the file in a spreadsheet "
+                "program, and save it again."
+            )
         fault = f"{cell[:40]!r} is not a finite number" if cell else "the cell is empty"
         raise InputError(f"{self.place(row, position)}: {fault}. Write a number there, or remove the row.")
 

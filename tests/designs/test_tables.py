@@ -125,6 +125,15 @@ def test_a_sheet_is_chosen_only_when_it_is_clear(tmp_path):
         read_table(path)
 
 
+def test_formulas_that_were_never_calculated_are_not_taken_for_empty_rows():
+    book, saved = openpyxl.Workbook(), io.BytesIO()
+    for row in (["a", "b"], [1, 2], ["=A2+1", "=B2*2"], [3, 6]):
+        book.active.append(row)
+    book.save(saved)
+    with pytest.raises(InputError, match="line 3, column 'a': a formula has no value"):
+        table(saved.getvalue()).numbers("a")
+
+
 def test_a_table_read_in_pieces_keeps_its_rows_and_lines(monkeypatch):
     monkeypatch.setattr(table_cells, "_CHARACTERS_AT_ONCE", 7)
     monkeypatch.setattr(tables, "_CELLS_AT_ONCE", 2)
