@@ -1,17 +1,21 @@
 """A user's design spectrum, from a table of periods and ordinates."""
 
+import re
 from pathlib import Path
 
 from designs.errors import InputError
-from designs.table_header import name_key
+from designs.table_header import name_key, split_unit
 from designs.tables import TextTable, read_table
 from designs.text import FilePath
 from seismic.motions.design_spectra import DesignSpectrum, tabulated_spectrum
-from seismic.motions.formats.headers import column_unit, seconds_in, settle_unit
+from seismic.motions.formats.headers import column_unit, mentioned_units, seconds_in, settle_unit
 from seismic.units import GRAVITY, acceleration_scale
 
 _PERIODS = ("period", "periods", "periodo", "T", "Tn", "period_s", "T_s")
 _ORDINATES = ("Sa", "PSA", "Se", "sa_g", "psa_g", "acceleration", "aceleracion")
+_FREQUENCY = re.compile(r"f.*|hz|omega|w|ω")
+_OTHER_ORDINATE = re.compile(r"p?s[dv]e?(?:[cm]?m.*)?|.*(?:(?<!le|ni)vel|disp|desp).*")
+_NO_UNIT = re.compile(r"[Tt]\w?|.*\d ?%.*")  # as in Sa(T) and Sa (5%)
 
 
 def read_spectrum(
@@ -32,13 +36,22 @@ def read_spectrum(
     seconds = table.numbers(periods) * seconds_in(table.header[periods], table.source)
     values = table.numbers(ordinates)
     try:
-        stated = column_unit(table.header[ordinates]) or (None if unit else table.unit(ordinates))
-        scale = acceleration_scale(settle_unit(stated, unit) or "g") / GRAVITY
+        scale = acceleration_scale(_unit(table, ordinates, unit)) / GRAVITY
         return tabulated_spectrum(
             seconds, scale * values, plateau_start=plateau_start, damping=damping, name=Path(path).stem
         )
     except InputError as error:
         raise InputError(f"{table.source}: {error}") from None
+
+
+def _unit(table: TextTable, ordinates: int, given: str | None) -> str:
+    if unit := settle_unit(column_unit(table.header[ordinates]), given):
+        return unit
+    if (bracketed := table.unit(ordinates)) and not _NO_UNIT.fullmatch(bracketed):
+        return bracketed
+    if others := mentioned_units("\n".join((*table.preamble, table.header[ordinates]))) - {"g"}:
+        raise InputError(f"its titles mention {min(others)}, but Sa has no unit of its own. Give `unit`.")
+    return "g"
 
 
 def _columns(table: TextTable, column: str | None) -> tuple[int, int]:
@@ -48,13 +61,22 @@ def _columns(table: TextTable, column: str | None) -> tuple[int, int]:
     unnamed = [k for k in numeric if k not in (periods, ordinates)]
     if periods is None and len(numeric) == 2 and unnamed:
         periods = unnamed.pop(0)
-        if name_key(table.header[periods]).startswith("f"):
+        if _FREQUENCY.fullmatch(_name(table, periods)):
             raise InputError(f"{table.source} seems to list frequencies. Give a column named period, in s.")
     if ordinates is None and len(unnamed) == 1:
         ordinates = unnamed[0]
+        if _OTHER_ORDINATE.fullmatch(_name(table, ordinates)):
+            raise InputError(
+                f"{table.source}: {table.header[ordinates][:60]!r} does not seem to be an elastic "
+                "acceleration. If it is, name it Sa."
+            )
     if periods is None or ordinates is None:
         raise InputError(
             f"{table.source}: which columns hold the spectrum? Name them period and Sa, or choose the "
             "ordinates with `column`."
         )
     return periods, ordinates
+
+
+def _name(table: TextTable, column: int) -> str:
+    return name_key(split_unit(table.header[column][:200])[0])

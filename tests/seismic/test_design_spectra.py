@@ -120,7 +120,10 @@ def test_a_table_from_a_file(tmp_path, text, keys):
     [
         ("T,Sa (g)", "gal", "unit is g, not gal"),
         ("T,Sa (%g)", None, "Unknown unit"),
-        ("T,Sd (cm)", None, "Unknown unit"),
+        ("T,Sd", None, "elastic acceleration"),
+        ("T,PSV", None, "elastic acceleration"),
+        ("Espectro, Sa en m/s2\nT,Sa", None, "mention m/s2"),
+        ("Hz,Sa", None, "frequencies"),
         ("x (Hz),Sa", None, "not a unit of time"),
         ("Frequency,Sa", None, "frequencies"),
     ],
@@ -140,3 +143,12 @@ def test_metres_per_second_squared_taken_for_g_give_a_warning():
 def test_a_table_refuses_damping_in_per_cent():
     with pytest.raises(cb.InputError, match="fraction"):
         cb.tabulated_spectrum([0, 1], [0.3, 0.5], damping=5)
+
+
+@pytest.mark.parametrize(
+    ("header", "peak"),
+    [("T(s),Sa(T)", 2.5), ("T,Sa (5%)", 2.5), ("T,Nivel 1", 2.5), ("T,Sa_ms2", 2.5 / 9.80665)],
+)
+def test_only_a_unit_in_a_heading_scales_the_ordinates(tmp_path, header, peak):
+    (tmp_path / "site.csv").write_text(f"{header}\n0,1\n0.5,2.5\n4,0.3\n")
+    assert cb.read_spectrum(tmp_path / "site.csv")(0.5) == pytest.approx(peak)

@@ -161,6 +161,7 @@ FAULTS = [
     ("acc\n-0.003.922\n" + BARE["one column"], BY_HAND, "above line 3.*damaged sample"),
     (BARE["wrapped"].replace("0", "O", 3), BY_HAND, "damaged sample"),
     (CSV.replace("acc (g)", "NS_vel"), {"unit": "g"}, "holds velocity"),
+    ("t,a\n" + rows("{:.2f},{} g", TIME, G), {}, "line 2, column 'a'.*not a finite number"),
     ("1e300\n-1e300\n", BY_HAND, "no acceleration"),
     ("0.5\n", BY_HAND, "2 to 2,000,000"),
     ("Dear colleague,\nthe record follows.\nYours\n", {}, "not a record"),

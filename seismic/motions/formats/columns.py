@@ -30,7 +30,7 @@ _TIME = ("time", "tiempo", "t", "time_s", "t_s", "tiempo_s", "time_sec", "second
 _ACCELERATION = re.compile(r"acc(?:el.*|n|[^a-z].*|[xyzg])?|acel.*|a[gxyz]?|groundacc.*")
 _OTHER_QUANTITIES = {
     "velocity": re.compile(
-        r"(?:ground)?vel.*|.*(?:(?<!le)vel|veloc.*)|v[gxyz]?|.*\((?:[cm]?m|in|ft)/s(?:ec|eg)?\)"
+        r"(?:ground)?vel.*|.*(?:(?<!le|ni)vel|veloc.*)|v[gxyz]?|.*\((?:[cm]?m|in|ft)/s(?:ec|eg)?\)"
     ),
     "displacement": re.compile(r"(?:ground)?(?:dis|desp).*|.*(?:disp|desp).*|[du]g?|.*\((?:[cm]?m|in|ft)\)"),
     "a spectrum": re.compile(r"period.*|p?sa|freq.*"),
@@ -131,10 +131,10 @@ def _is_counter(table: TextTable, column: int) -> bool:
 
 
 def _acceleration_column(table: TextTable, others: list[int], channel: int | str | None) -> int | None:
-    if not others:
+    named = [k for k in range(len(table.header)) if _names_acceleration(table.header[k])]
+    if not (others or named):
         raise InputError(f"{table.source} has times, but no column of accelerations. Add one.")
     if channel is None:
-        named = [k for k in range(len(table.header)) if _names_acceleration(table.header[k])]
         candidates = named or others
         if len(candidates) > 1:
             return None

@@ -12,7 +12,7 @@ from seismic.units import acceleration_scale
 NUMBER = r"[+-]?(?:\d+(?:[.,]\d+|\.)?|[.,]\d+)(?:[ed][+-]?\d+)?"
 
 _SECOND = r"s(?:ec|eg)?"
-_PER_SECOND_SQUARED = rf" ?(?:[/_p]|_per_) ?{_SECOND}(?: ?(?:\^|\*\*)? ?2|/{_SECOND}|s)|[ .*·]?s\^?[-−]2"
+_PER_SECOND_SQUARED = rf" ?(?:[/_p]|_per_) ?{_SECOND}(?: ?(?:\^|\*\*)? ?2|/{_SECOND}|s)|[ .*·]?s\^?[-−]2|s2"
 # The look-ahead keeps multiples such as g/10 and g*1000 from passing for g.
 _UNIT = rf"(?:(g)|(gal)s?|([cm]?m|in|ft)(?:{_PER_SECOND_SQUARED}))(?![a-z0-9]|[)\]]? ?[/*x×] ?\d)"
 _OPENING = r"[\s_:=,;(\[{/]"
@@ -68,6 +68,11 @@ def column_unit(heading: str) -> str | None:
     """The unit of acceleration that ends a column's name, as in "NS (gal)" or "acc_m_s2"."""
     match = re.search(rf"(?:^|[(\[{{]\s*|(?<=[a-z)])[\s_/,]+){_UNIT}(?:'s)?\s*[)\]}}]?$", plain(heading))
     return _unit_name(match) if match and not _MULTIPLE.search(match.string[: match.start()][-20:]) else None
+
+
+def mentioned_units(text: str) -> set[str]:
+    """Every unit of acceleration that stands anywhere in the text."""
+    return {_unit_name(match) for match in re.finditer(rf"(?<![a-z]){_UNIT}", plain(text))}
 
 
 def _unit_name(match: re.Match[str]) -> str:
