@@ -79,9 +79,8 @@ def summarise(
         elif method == "hong":
             size = 1 + 2 * sum(law.std > 0 for law in variables.values())
             by_axis = _axis_variance(values.reshape(-1, size), plan.weights[:size] * count / size)
-            if math.sqrt(abs(variance - by_axis)) > math.sqrt(HONG_TOLERANCE * abs(by_axis)) + 1e-12 * abs(
-                mean[name]
-            ):
+            allowed = math.sqrt(HONG_TOLERANCE * abs(by_axis)) + 1e-12 * abs(mean[name])
+            if math.sqrt(abs(variance - by_axis)) > allowed:
                 variance, third = by_axis, math.nan
                 warnings.append(
                     Message(

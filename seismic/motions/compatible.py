@@ -63,6 +63,7 @@ class CompatibleProcess:
 
     @property
     def frequencies(self) -> Array:
+        """Of the harmonics, in Hz."""
         return self.synthesis.frequencies
 
     def records(self, count: int, *, seed: int) -> tuple[Record, ...]:

@@ -33,7 +33,7 @@ class Limit(NamedTuple):
     below: bool
 
 
-class Sides(Table):
+class LimitSides(Table):
     """Limits on either side of an output."""
 
     above: Levels | None = Field(None, description="Limits not to be exceeded, in the output's unit.")
@@ -76,7 +76,7 @@ class PropagationStudy(Study):
     outputs: Annotated[list[str], Field(min_length=1)] | None = Field(
         None, description="The outputs to report, besides those derived or limited. By default the main ones."
     )
-    limits: dict[str, Levels | Sides] = Field(
+    limits: dict[str, Levels | LimitSides] = Field(
         {}, description="By output, in its unit: an upper limit, a list of them, or { above = , below = }."
     )
     methods: list[Method] = Field(
@@ -122,7 +122,7 @@ class PropagationStudy(Study):
     def listed_limits(self) -> list[Limit]:
         found = []
         for output, entry in self.limits.items():
-            sides = (entry.above, entry.below) if isinstance(entry, Sides) else (entry, None)
+            sides = (entry.above, entry.below) if isinstance(entry, LimitSides) else (entry, None)
             for below, levels in zip((False, True), sides, strict=True):
                 listed = levels if isinstance(levels, list) else [levels]
                 found += [Limit(output, level, below) for level in listed if level is not None]
