@@ -8,7 +8,8 @@ Every tolerance is a distance in standard space, so the scale of g does not matt
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import TypeAlias
+from functools import reduce
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -73,13 +74,13 @@ def find_design_points(
     the forward differences. A search that fails raises nothing: read `status`. One that comes close
     to its `known` point (n, d; NaN for none) is cut short.
     """
-    search = _Search(g, problems, dimensions, starts, tolerance, step)
-    search.known = known
+    search = _Search(g, problems, dimensions, starts, known, tolerance, step)
     chunk = max(1, CHUNK_NUMBERS // (dimensions * (dimensions + 1)))
     with np.errstate(all="ignore"):
         for first in range(0, problems, chunk):
             search.run(np.arange(first, min(first + chunk, problems)), max_iterations)
-    return DesignPoints(search.beta, search.u, search.alpha, search.slope, search.status, search.evaluations)
+    u, alpha = search.u.T.copy(), search.alpha.T.copy()
+    return DesignPoints(search.beta, u, alpha, search.slope, search.status, search.evaluations)
 
 
 def gradients(g: BatchLimitState, u: Array, rows: Rows, values: Array, step: float) -> Array:
@@ -88,9 +89,9 @@ def gradients(g: BatchLimitState, u: Array, rows: Rows, values: Array, step: flo
     # Variables vary slowest in memory, so that g reads each as one contiguous column.
     stencil = np.empty((dimensions, dimensions, count))
     stencil[:] = u.T[:, None, :]
-    stencil[np.arange(dimensions), np.arange(dimensions)] += step
-    shifted = g(stencil.reshape(dimensions, -1).T, np.tile(rows, dimensions))
-    return np.asarray((shifted.reshape(dimensions, count) - values).T / step, order="C")
+    stencil.reshape(dimensions**2, count)[:: dimensions + 1] += step
+    shifted = g(stencil.reshape(dimensions, -1).T, np.concatenate([rows] * dimensions))
+    return np.asarray((shifted.reshape(dimensions, count) - values) / step).T
 
 
 def skew_direction(dimensions: int) -> Array:
@@ -99,96 +100,111 @@ def skew_direction(dimensions: int) -> Array:
     return np.asarray(direction / np.linalg.norm(direction))
 
 
-def _dot(a: Array, b: Array) -> Array:
-    return np.asarray(np.einsum("ij,ij->i", a, b))
+def _dot(a: Array, b: Array) -> Any:
+    return np.einsum("im,im->m", a, b)
 
 
-def _times(matrices: Array, vectors: Array) -> Array:
-    return np.asarray(np.einsum("ijk,ik->ij", matrices, vectors))
+def _times(matrices: Array, vectors: Array) -> Any:
+    return np.einsum("ijm,jm->im", matrices, vectors)
 
 
 class _Search:
+    """Problems lie along the last axis, vectors as (d, m), so that numpy's inner loops are long."""
+
     def __init__(
-        self, g: BatchLimitState, n: int, d: int, starts: Array | None, tolerance: float, step: float
+        self,
+        g: BatchLimitState,
+        n: int,
+        d: int,
+        starts: Array | None,
+        known: Array | None,
+        tolerance: float,
+        step: float,
     ) -> None:
         self._g, self.tolerance, self.step = g, tolerance, step
-        self.u = np.zeros((n, d))
+        self.known = None if known is None else known.T.copy()
+        self.u = np.zeros((d, n))
         if starts is not None:
-            self.u[:] = np.where(np.isfinite(starts), starts, 0)
-        self.beta, self.slope, self.alpha = np.full(n, np.nan), np.full(n, np.nan), np.full((n, d), np.nan)
+            self.u.T[:] = np.where(np.isfinite(starts), starts, 0)
+        self.beta, self.slope, self.alpha = np.full(n, np.nan), np.full(n, np.nan), np.full((d, n), np.nan)
         self.status = np.full(n, Status.ITERATION_LIMIT, dtype=np.int8)
         self.evaluations = 0
-        self.known: Array | None = None
 
     def g(self, u: Array, rows: Rows) -> Array:
         self.evaluations += len(rows)
-        return np.array(self._g(u, rows), dtype=float)
+        return np.array(self._g(u.T, rows), dtype=float)
+
+    def gradient(self, u: Array, rows: Rows, value: Array) -> Array:
+        self.evaluations += u.size
+        return gradients(self._g, u.T, rows, value, self.step).T
 
     def run(self, rows: Rows, max_iterations: int) -> None:
-        u, identity = self.u[rows], np.eye(self.u.shape[1])
+        u, identity = self.u.take(rows, axis=1), np.eye(len(self.u))[:, :, None]
         value = self.g(u, rows)
         side = np.sign(self.g(np.zeros_like(u), rows) if u.any() else value)
-        value, gradient = self._leave_flat_ground(u, rows, value)
-        inverse = np.tile(identity, (len(rows), 1, 1))  # of the Lagrangian's Hessian
+        gradient = self._leave_flat_ground(u, rows, value)
+        inverse = identity.repeat(len(rows), axis=2)  # of the Lagrangian's Hessian
         stalls = np.zeros(len(rows), dtype=int)
-        for _ in range(max_iterations):
-            going = self._record(rows, u, value, gradient, side, stalls)
-            if not going.any():
+        for iteration in range(max_iterations + 1):
+            going = self._record(rows, u, value, gradient, side, stalls, last=iteration == max_iterations)
+            if not len(going):
                 return
-            if not going.all():
-                rows, u, value, gradient = rows[going], u[going], value[going], gradient[going]
-                side, stalls, inverse = side[going], stalls[going], inverse[going]
+            if len(going) < len(rows):
+                state: tuple[Any, ...] = (rows, u, value, gradient, side, stalls, inverse)
+                rows, u, value, gradient, side, stalls, inverse = (x.take(going, axis=-1) for x in state)
             along_u, along_gradient = _times(inverse, u), _times(inverse, gradient)
             multiplier = (value - _dot(gradient, along_u)) / _dot(gradient, along_gradient)
-            direction = -along_u - multiplier[:, None] * along_gradient
+            direction = -along_u - multiplier * along_gradient
             moved, value, length = self._line_search(rows, u, value, gradient, direction, multiplier)
-            new_gradient = gradients(self.g, moved, rows, value, self.step)
-            change = moved - u
+            new_gradient, change = self.gradient(moved, rows, value), moved - u
             pull = -_dot(moved, new_gradient) / _dot(new_gradient, new_gradient)
-            observed = change + pull[:, None] * (new_gradient - gradient)
-            expected = -length[:, None] * (u + multiplier[:, None] * gradient)
-            _update_inverse(inverse, change, observed, expected)
+            observed = change + pull * (new_gradient - gradient)
+            _update_inverse(inverse, change, observed, expected=-length * (u + multiplier * gradient))
             # After a short step the quadratic model is not to be trusted: start afresh.
-            inverse[length < 0.02] = identity
-            stalls = np.where(length == 0, stalls + 1, 0)
-            u, gradient = moved, new_gradient
-        self._record(rows, u, value, gradient, side, stalls)
+            inverse[:, :, length < 0.02] = identity
+            u, gradient, stalls = moved, new_gradient, (stalls + 1) * (length == 0)
 
-    def _leave_flat_ground(self, u: Array, rows: Rows, value: Array) -> tuple[Array, Array]:
-        """Values and gradients at the starts, moving in place those that give no direction."""
-        gradient = gradients(self.g, u, rows, value, self.step)
+    def _leave_flat_ground(self, u: Array, rows: Rows, value: Array) -> Array:
+        """The gradients at the starts. Those that give no direction move, with their values, in place."""
+        gradient = self.gradient(u, rows, value)
         for attempt in range(NUDGES):
-            flat = ~gradient.any(axis=1) | ~np.isfinite(gradient).all(axis=1)
+            flat = ~gradient.any(axis=0) | ~np.isfinite(gradient).all(axis=0)
             if not flat.any():
                 break
-            u[flat] += 0.3 * (-2.5) ** attempt * skew_direction(u.shape[1])
-            value[flat] = self.g(u[flat], rows[flat])
-            gradient[flat] = gradients(self.g, u[flat], rows[flat], value[flat], self.step)
-        return value, gradient
+            u[:, flat] += 0.3 * (-2.5) ** attempt * skew_direction(len(u))[:, None]
+            value[flat] = self.g(u[:, flat], rows[flat])
+            gradient[:, flat] = self.gradient(u[:, flat], rows[flat], value[flat])
+        return gradient
 
     def _record(
-        self, rows: Rows, u: Array, value: Array, gradient: Array, side: Array, stalls: Rows
-    ) -> NDArray[np.bool_]:
-        """Note where each search stands, and tell which go on."""
+        self, rows: Rows, u: Array, value: Array, gradient: Array, side: Array, stalls: Rows, *, last: bool
+    ) -> Rows:
+        """Note the searches that end here, and give the places of those that go on."""
         slope = np.sqrt(_dot(gradient, gradient))
-        alpha, gap = -gradient / slope[:, None], value / slope
-        along, radius_squared = _dot(alpha, u), _dot(u, u)
+        gap, along, radius_squared = value / slope, -_dot(gradient, u) / slope, _dot(u, u)
         # Rounding or noise may stop a search just short of the tolerance, with beta long settled.
         tolerance = np.where(stalls > 1, max(self.tolerance, 3e-3), self.tolerance)
         arrived = (np.abs(gap) < tolerance / 10) & (radius_squared - along**2 < tolerance**2)
-        status = np.full(len(rows), Status.ITERATION_LIMIT, dtype=np.int8)
-        status[stalls > 1] = Status.STALLED
-        status[radius_squared > FARTHEST**2] = Status.OUT_OF_REACH
-        status[slope == 0] = Status.FLAT
-        status[arrived] = Status.CONVERGED
+        endings = {  # a later one overrules an earlier
+            Status.STALLED: stalls > 1,
+            Status.OUT_OF_REACH: radius_squared > FARTHEST**2,
+            Status.FLAT: slope == 0,
+            Status.CONVERGED: arrived,
+        }
         if self.known is not None:
-            apart = u - self.known[rows]
-            status[_dot(apart, apart) < SAME_POINT**2] = Status.KNOWN
-        status[arrived & (side * along < -tolerance)] = Status.NOT_NEAREST
-        status[~np.isfinite(slope)] = Status.NOT_FINITE
-        self.u[rows], self.alpha[rows], self.slope[rows], self.status[rows] = u, alpha, slope, status
-        self.beta[rows] = np.where(status == Status.CONVERGED, along + gap, np.nan)
-        return np.asarray(status == Status.ITERATION_LIMIT)
+            apart = u - self.known.take(rows, axis=1)
+            endings[Status.KNOWN] = _dot(apart, apart) < SAME_POINT**2
+        endings[Status.NOT_NEAREST] = arrived & (side * along < -tolerance)
+        endings[Status.NOT_FINITE] = ~np.isfinite(slope)
+        ends = reduce(np.logical_or, endings.values()) | last
+        if ends.any():
+            for status, which in endings.items():
+                self.status[rows[which]] = status
+            ended = rows[ends]
+            self.u[:, ended], self.slope[ended] = u[:, ends], slope[ends]
+            self.alpha[:, ended] = -gradient[:, ends] / slope[ends]
+            self.beta[ended] = np.where(self.status[ended] == Status.CONVERGED, (along + gap)[ends], np.nan)
+        return np.flatnonzero(~ends)
 
     def _line_search(
         self, rows: Rows, u: Array, value: Array, gradient: Array, direction: Array, multiplier: Array
@@ -204,35 +220,42 @@ class _Search:
         def rejected(which: Rows, trial: Array) -> tuple[Rows, Array, Array]:
             found = self.g(trial, rows[which])
             gain = _dot(trial, trial) / 2 + weight[which] * np.abs(found) - merit[which]
-            good = gain < length[which] * descent[which]
-            moved[which[good]], reached[which[good]] = trial[good], found[good]
-            return which[~good], trial[~good], found[~good]
+            bad = (~(gain < length[which] * descent[which])).nonzero()[0]
+            # All move, and the few that must not are put back: cheaper than picking the many.
+            taken, back = (slice(None) if len(which) == len(rows) else which), which[bad]
+            moved[:, taken], reached[taken] = trial, found
+            moved[:, back], reached[back] = u[:, back], value[back]
+            return back, trial[:, bad], found[bad]
 
-        waiting = np.flatnonzero(np.isfinite(direction).all(axis=1))
-        length[~np.isfinite(direction).all(axis=1)] = 0
+        length[np.isnan(length)] = 0
+        waiting = length.nonzero()[0]
         for _ in range(HALVINGS):
             if not len(waiting):
                 break
-            waiting, trial, found = rejected(waiting, u[waiting] + length[waiting, None] * direction[waiting])
+            trial = u.take(waiting, axis=1) + length[waiting] * direction.take(waiting, axis=1)
+            waiting, trial, found = rejected(waiting, trial)
+            if not len(waiting):
+                break
             # A good step along a curved surface leaves it: bend back before judging (Maratos effect).
             excess = (found - (1 - length[waiting]) * value[waiting]) / slope_squared[waiting]
-            bend, stride = excess[:, None] * gradient[waiting], trial - u[waiting]
+            bend, stride = excess * gradient[:, waiting], trial - u[:, waiting]
             near = _dot(bend, bend) < 0.25 * _dot(stride, stride)
             if near.any():
-                waiting = np.append(waiting[~near], rejected(waiting[near], (trial - bend)[near])[0])
+                still = rejected(waiting[near], (trial - bend)[:, near])[0]
+                waiting = np.sort(np.append(waiting[~near], still))
             length[waiting] /= 2
         length[waiting] = 0
         return moved, reached, length
 
 
-def _update_inverse(inverse: Array, change: Array, observed: Array, expected: Array) -> None:
+def _update_inverse(inverse: Array, change: Array, observed: Array, *, expected: Array) -> None:
     """BFGS update in place, with Powell's damping to keep each matrix positive definite."""
     seen, assumed = _dot(change, observed), _dot(change, expected)
-    blend = np.where(seen < 0.2 * assumed, 0.8 * assumed / (assumed - seen), 1.0)[:, None]
+    blend = np.where(seen < 0.2 * assumed, 0.8 * assumed / (assumed - seen), 1.0)
     damped = blend * observed + (1 - blend) * expected
     curvature, image = _dot(change, damped), _times(inverse, damped)
-    half = ((1 + _dot(damped, image) / curvature)[:, None] * change / 2 - image) / curvature[:, None]
-    half[~((curvature > 0) & np.isfinite(half).all(axis=1))] = 0
-    correction = np.einsum("ij,ik->ijk", half, change)
+    half = ((1 + _dot(damped, image) / curvature) / 2 * change - image) / curvature
+    half[:, ~((curvature > 0) & np.isfinite(half).all(axis=0))] = 0
+    correction = half[:, None] * change
     inverse += correction
-    inverse += correction.transpose(0, 2, 1)
+    inverse += correction.swapaxes(0, 1)

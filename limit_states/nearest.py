@@ -70,7 +70,7 @@ def survey_surfaces(
     starts: Array | None = None,
 ) -> list[Survey]:
     """A survey of each problem. Without `search` only the first is made, from the origin or `starts`."""
-    chunk = max(1, CHUNK_NUMBERS // ((RAYS + 2 * dimensions) * dimensions))
+    chunk = max(1, CHUNK_NUMBERS // (len(RUNGS) * (RAYS + 2 * dimensions) * dimensions))
     surveys = []
     for first in range(0, problems, chunk):
         rows = np.arange(first, min(first + chunk, problems))
@@ -173,12 +173,10 @@ class _Surveyor:
 
     def _crossings(self, rays: Array, own: Rows, lengths: Array) -> Array:
         """The radius (problems, rays) of the first rung that fails; infinite where none does."""
-        crossing = np.full((len(own), len(rays)), np.inf)
-        for rung in RUNGS[::-1]:
-            points = (rung * lengths[:, None, None] * rays).reshape(-1, self.dimensions)
-            fails = self.g(points, np.repeat(own, len(rays))).reshape(crossing.shape) < 0
-            crossing = np.where(fails, rung * lengths[:, None], crossing)
-        return crossing
+        radii = np.outer(RUNGS, lengths)[:, :, None]
+        points = (radii * rays.T[:, None, None, :]).reshape(self.dimensions, -1).T
+        values = self.g(points, np.tile(np.repeat(own, len(rays)), len(RUNGS)))
+        return np.asarray(np.where(values.reshape(len(RUNGS), len(own), -1) < 0, radii, np.inf).min(axis=0))
 
     def _conclude(self, i: int, first: DesignPoints, found: DesignPoints, mine: Rows) -> Survey:
         if np.isnan(self.at_origin[i]):
