@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import compress
 
 import numpy as np
 from scipy.linalg import qr
@@ -24,7 +25,7 @@ def label(factor: str, place: str) -> str:
 
 
 def bound_sides(block: Block, coefficients: Array) -> list[str | None]:
-    """ "lower", "upper" or None for each coefficient."""
+    """For each coefficient: "lower", "upper" or None."""
     near = np.abs(coefficients - block.bounds) <= 1e-5 * np.ptp(block.bounds, axis=0)
     return ["lower" if low else "upper" if high else None for low, high in near.T]
 
@@ -64,20 +65,8 @@ def separability_warnings(
     size = np.maximum(np.abs(coefficients), np.ptp(block.bounds, axis=0) / 100)
     sensitivity = (np.sqrt(importance)[:, :, None] * local.jacobian(block) * size).reshape(-1, len(names))
 
-    strengths, directions = _singular(sensitivity)
-    idle = directions[strengths <= max(_SINGULAR * strengths[0], 1e-7)]
-    if len(idle):
-        involved = [
-            name for name, part in zip(names, np.linalg.norm(idle, axis=0), strict=True) if part > 0.02
-        ]
-        to_fix = list(dict.fromkeys(block.labels[i][0] for i in qr(idle, pivoting=True)[2][: len(idle)]))
-        yield Message(
-            "{form}: the data cannot separate {factors}: other values give the same indices, so these are "
-            "arbitrary. Fix {fix} by removing its bounds.",
-            form=form,
-            factors=", ".join(involved),
-            fix=", ".join(to_fix),
-        )
+    if arbitrary := list(_arbitrary(form, block, sensitivity)):
+        yield from arbitrary
         return
 
     inside = [i for i, side in enumerate(bound_sides(block, coefficients)) if side is None]
@@ -100,6 +89,35 @@ def separability_warnings(
             form=form,
             changes=", ".join(changes),
             miss=_UNNOTICED_MISS,
+        )
+
+
+def _arbitrary(form: str, block: Block, sensitivity: Array) -> Iterator[Message]:
+    """Coefficients that move no index, and those that move them only together."""
+    effects = np.linalg.norm(sensitivity, axis=0)
+    acts = effects > 1e-7 + _SINGULAR * effects.max()
+    if not acts.all():
+        yield Message(
+            "{form}: a small change of {factors} moves no index, so the value shown is arbitrary. It may "
+            "belong to a combination that never governs. If the design comes in whole sizes, set "
+            "calibrate.round_to, whose search needs no slopes.",
+            form=form,
+            factors=", ".join(label(*names) for names in compress(block.labels, ~acts)),
+        )
+    if not acts.any():
+        return
+    labels, (strengths, directions) = list(compress(block.labels, acts)), _singular(sensitivity[:, acts])
+    if len(idle := directions[strengths <= _SINGULAR * strengths[0]]):
+        # Earlier factors are preferred, so that every group of a form gives the same advice.
+        preference = [0.25 ** min(list(block.problem.free).index(factor), 3) for factor, _ in labels]
+        to_fix = dict.fromkeys(labels[i][0] for i in qr(idle * preference, pivoting=True)[2][: len(idle)])
+        involved = compress(labels, np.linalg.norm(idle, axis=0) > 0.02)
+        yield Message(
+            "{form}: the data cannot separate {factors}: other values give the same indices, so these are "
+            "arbitrary. Fix {fix} by removing its bounds.",
+            form=form,
+            factors=", ".join(label(*names) for names in involved),
+            fix=", ".join(to_fix),
         )
 
 

@@ -10,7 +10,7 @@ from designs.errors import AnalysisError
 from designs.model import Array, Columns
 
 RELATIVE_STEP = 5e-4
-_ROWS_AT_ONCE = 50_000
+ROWS_AT_ONCE = 50_000
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ def assess(block: Block, indices: Indices, factors: Columns) -> Array:
     """The indices (sets, rows, limit states) of several sets of factors, each (sets, rows)."""
     flat = {name: values.ravel() for name, values in factors.items()}
     rows = np.tile(block.rows, len(next(iter(factors.values()))))
-    parts = (slice(start, start + _ROWS_AT_ONCE) for start in range(0, len(rows), _ROWS_AT_ONCE))
+    parts = (slice(start, start + ROWS_AT_ONCE) for start in range(0, len(rows), ROWS_AT_ONCE))
     beta = np.concatenate([indices({n: v[part] for n, v in flat.items()}, rows[part]) for part in parts])
     unusable = np.argwhere(~np.isfinite(beta) & (block.problem.importance[rows] > 0))
     if unusable.size:

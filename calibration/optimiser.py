@@ -1,8 +1,8 @@
 """Bounded quasi-Newton minimisation of the weighted penalty, from several starts."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 from scipy.optimize import minimize
@@ -14,7 +14,11 @@ from designs.errors import AnalysisError
 from designs.model import Array
 
 FLOOR_TOLERANCE = 1e-4
+_SAME_INDICES = 0.03
+_MORE_STARTS = 24
 _SOFTENING = 1e-2
+_RESTARTS = 3
+_FLATTEST = 0.5  # curvature assumed where the indices show none
 
 
 @dataclass(frozen=True)
@@ -24,98 +28,171 @@ class Optimum:
     loss: float  # the block's part of the objective
     shortfall: float  # of the worst index below its floor
     converged: bool
+    on_plateau: bool  # some move changes no index, as where a combination never governs
 
 
-def starting_points(block: Block, count: int, seed: int) -> Array:
-    """The current factors, then a Latin hypercube over the bounds: (count, coefficients)."""
-    rng, (lower, upper) = np.random.default_rng(seed), block.bounds
-    strata = np.array([rng.permutation(count - 1) for _ in block.labels]).T
-    return np.vstack([block.current, lower + (upper - lower) * (strata + 0.5) / max(count - 1, 1)])
+def search(block: Block, indices: Indices, *, starts: int, seed: int) -> list[Optimum]:
+    """The distinct optima, the best first, from the current factors and a Latin hypercube.
 
-
-def optimise(block: Block, indices: Indices, starts: Array, *, limits: Array | None = None) -> list[Optimum]:
-    """The converged descents from `starts`, the best first. `limits` (2, n) narrow the bounds.
-
-    Where the floors cannot be met, the optimum is the point nearest to meeting them.
+    Governing combinations make several valleys, and plateaus that hide them. At a sign of either,
+    more starts follow.
     """
-    descents = [
-        _descend(block, indices, start, block.bounds if limits is None else limits) for start in starts
-    ]
+    rng = np.random.default_rng(seed)
+    found = _descents(block, indices, np.vstack([block.current, _hypercube(block, starts - 1, rng)]), [])
+    if starts > 1 and (len(found) > 1 or found[0].on_plateau or not found[0].converged):
+        found = _descents(block, indices, _hypercube(block, _MORE_STARTS, rng), found)
+    return _ranked(found)
+
+
+def refine(block: Block, indices: Indices, start: Array, *, limits: Array | None = None) -> Optimum:
+    """The optimum next to `start`. `limits` (2, n) narrow the bounds."""
+    return _ranked([_Descent(block, indices, block.bounds if limits is None else limits).run(start)])[0]
+
+
+def _hypercube(block: Block, count: int, rng: np.random.Generator) -> Array:
+    strata = np.array([rng.permutation(count) for _ in block.labels]).T
+    return np.asarray(block.bounds[0] + np.ptp(block.bounds, axis=0) * (strata + 0.5) / max(count, 1))
+
+
+def _descents(block: Block, indices: Indices, starts: Array, known: list[Optimum]) -> list[Optimum]:
+    found = list(known)
+    for start in starts:
+        with suppress(_Retraced):
+            found.append(_Descent(block, indices, block.bounds, found).run(start))
+    return found
+
+
+def _ranked(descents: list[Optimum]) -> list[Optimum]:
     found = [descent for descent in descents if descent.converged]
     if not found:
         raise AnalysisError(
             "The optimiser converged from no start. Narrow the factors' bounds, or raise calibrate.starts.",
             min(descents, key=lambda descent: descent.loss).coefficients,
         )
-    return sorted(found, key=lambda one: (round(one.shortfall / FLOOR_TOLERANCE), one.loss))
+    # Rounded, so that of equally good optima the one next to the current factors wins.
+    return sorted(found, key=lambda one: (round(one.shortfall / FLOOR_TOLERANCE), round(one.loss, 8)))
 
 
-def _descend(block: Block, indices: Indices, start: Array, limits: Array) -> Optimum:
-    problem, rows = block.problem, block.rows
-    weight, floors = problem.importance[rows].sum(), problem.everywhere(problem.floors)[rows]
-    size = np.maximum(np.abs(block.current), np.ptp(block.bounds, axis=0) / 10)
+class _Retraced(Exception):
+    """A descent has all but reached an optimum that is known already."""
 
-    @lru_cache(maxsize=4)
-    def state(point: bytes) -> tuple[Array, Array]:
-        local = linearise(block, indices, np.clip(np.frombuffer(point) * size, *limits))
-        return local.beta, local.jacobian(block) * size
 
-    def objective(point: Array) -> tuple[float, Array]:
+class _Descent:
+    """SLSQP on coefficients over their sizes. If the floors cannot be met, it ends nearest to them."""
+
+    def __init__(self, block: Block, indices: Indices, limits: Array, known: Sequence[Optimum] = ()) -> None:
+        self.block, self.indices, self.limits = block, indices, limits
+        self.problem, self.rows = block.problem, block.rows
+        self.known = [one for one in known if one.converged and one.shortfall < FLOOR_TOLERANCE]
+        self.softening = _SOFTENING * self.problem.importance[self.rows].sum()
+        self.floors = self.problem.everywhere(self.problem.floors)[self.rows]
+        self.size = np.maximum(np.abs(block.current), np.ptp(block.bounds, axis=0) / 10)
+        self._latest: tuple[bytes, Array, Array] | None = None
+
+    def run(self, start: Array) -> Optimum:
+        point, converged = np.clip(start, *self.limits) / self.size, True
+        self.floored = np.isfinite(self.floors) & np.isfinite(self.state(point)[0])
+        if self.margins(point).min(initial=0) < 0:
+            point, converged = self.reach_floors(point)
+        if self.is_feasible(point):
+            point, converged = self.minimise(point)
+        beta, jacobian = self.state(point)
+        weighted = jacobian[self.problem.importance[self.rows] > 0]
+        return Optimum(
+            np.clip(np.round(point * self.size, 12), *self.limits),
+            beta,
+            float(self.problem.losses(beta, self.rows)[0].sum()),
+            float(self.problem.shortfall(beta, self.rows)),
+            converged,
+            on_plateau=np.linalg.matrix_rank(weighted, rtol=1e-4) < min(weighted.shape),
+        )
+
+    def state(self, point: Array) -> tuple[Array, Array]:
+        """The indices and their derivatives."""
+        if self._latest is None or self._latest[0] != point.tobytes():
+            local = linearise(self.block, self.indices, np.clip(point * self.size, *self.limits))
+            self._latest = point.tobytes(), local.beta, local.jacobian(self.block) * self.size
+        return self._latest[1:]
+
+    def margins(self, point: Array) -> Array:
+        return np.asarray(self.state(point)[0][self.floored] - self.floors[self.floored])
+
+    def margin_slopes(self, point: Array) -> Array:
+        return np.asarray(self.state(point)[1][self.floored])
+
+    def is_feasible(self, point: Array) -> bool:
+        return bool(self.margins(point).min(initial=0) > -FLOOR_TOLERANCE)
+
+    def objective(self, point: Array) -> tuple[float, Array]:
+        beta, jacobian = self.state(point)
+        losses, slopes = self.problem.losses(beta, self.rows)
+        loss = losses.sum()
+        for other in self.known:
+            is_better = loss < other.loss - 1e-4 * self.softening and self.is_feasible(point)
+            if not is_better and not np.any(np.abs(beta - other.beta) > _SAME_INDICES):
+                raise _Retraced
         # The logarithm has the same minimum, and tames Lind's exponential at a distant start.
-        beta, jacobian = state(point.tobytes())
-        losses, slopes = problem.losses(beta, rows)
-        softened = losses.sum() + _SOFTENING * weight
-        return _SOFTENING * 10 * np.log(softened), _SOFTENING * 10 * np.tensordot(slopes, jacobian) / softened
+        softened = loss + self.softening
+        return np.log(softened), np.einsum("rk,rkc->c", slopes, jacobian) / softened
 
-    point = np.clip(start, *limits) / size
-    floored = np.isfinite(floors) & np.isfinite(state(point.tobytes())[0])
+    def minimise(self, point: Array) -> tuple[Array, bool]:
+        """SLSQP may give up at a kink, even at the optimum. That stands if a fresh start gains nothing."""
+        least = np.inf
+        for _ in range(_RESTARTS):
+            point, value, success = self.quasi_newton(point)
+            if self.is_feasible(point) and (success or abs(value - least) < 1e-4):
+                return point, True
+            least = value
+        return point, False
 
-    def margins(point: Array) -> Array:
-        return np.asarray(state(point.tobytes())[0][floored] - floors[floored])
+    def quasi_newton(self, start: Array) -> tuple[Array, float, bool]:
+        """In axes along which the objective is round at the start, as SLSQP takes it to be."""
+        axes, (lower, upper) = self.round_axes(start), self.limits / self.size
 
-    def margin_slopes(point: Array) -> Array:
-        return np.asarray(state(point.tobytes())[1][floored])
+        def objective(move: Array) -> tuple[float, Array]:
+            value, slopes = self.objective(start + axes @ move)
+            return value, slopes @ axes
 
-    bounds, converged, constraints = (limits / size).T, True, []
-    if floored.any():
-        point, converged = _reach_floors(margins, margin_slopes, point, bounds)
-        constraints = [{"type": "ineq", "fun": margins, "jac": margin_slopes}]
-    if not floored.any() or margins(point).min() > -FLOOR_TOLERANCE:
-        options = {"ftol": 1e-9, "maxiter": 200 + 20 * len(start)}
+        def margins(move: Array) -> Array:
+            point = start + axes @ move
+            return np.concatenate([point - lower, upper - point, self.margins(point)])
+
+        def slopes(move: Array) -> Array:
+            return np.vstack([axes, -axes, self.margin_slopes(start + axes @ move) @ axes])
+
         found = minimize(
             objective,
-            point,
+            np.zeros_like(start),
             jac=True,
             method="SLSQP",
-            bounds=bounds,
-            constraints=constraints,
-            options=options,
+            constraints={"type": "ineq", "fun": margins, "jac": slopes},
+            options={"ftol": 1e-8, "maxiter": 60 + 10 * len(start)},
         )
-        point, converged = found.x, bool(found.success)
-    beta = state(point.tobytes())[0]
-    loss, shortfall = problem.losses(beta, rows)[0].sum(), problem.shortfall(beta, rows)
-    return Optimum(np.clip(point * size, *limits), beta, float(loss), float(shortfall), converged)
+        return start + axes @ found.x, found.fun, bool(found.success)
 
+    def round_axes(self, point: Array) -> Array:
+        """The inverse root of the objective's Gauss-Newton Hessian."""
+        beta, jacobian = self.state(point)
+        losses, slopes = self.problem.losses(beta, self.rows)
+        bends = np.abs(self.problem.losses(beta + 1e-3, self.rows)[1] - slopes) / 1e-3
+        weighted = np.sqrt(bends / (losses.sum() + self.softening))[:, :, None] * jacobian
+        values, vectors = np.linalg.eigh(np.tensordot(weighted, weighted, ([0, 1], [0, 1])))
+        return np.asarray(vectors / np.sqrt(np.maximum(values, _FLATTEST)))
 
-def _reach_floors(
-    margins: Callable[[Array], Array], slopes: Callable[[Array], Array], start: Array, bounds: Array
-) -> tuple[Array, bool]:
-    """A point that meets every floor, or else the one whose worst shortfall is least."""
-    worst = -margins(start).min()
-    if worst <= 0:
-        return start, True
-    last = np.eye(len(start) + 1)[-1]
-    lifted = {
-        "type": "ineq",
-        "fun": lambda both: margins(both[:-1]) + both[-1],
-        "jac": lambda both: np.pad(slopes(both[:-1]), ((0, 0), (0, 1)), constant_values=1),
-    }
-    found = minimize(
-        lambda both: (both[-1], last),
-        np.append(start, worst),
-        jac=True,
-        method="SLSQP",
-        bounds=[*bounds, (0, None)],
-        constraints=lifted,
-    )
-    return found.x[:-1], bool(found.success)
+    def reach_floors(self, start: Array) -> tuple[Array, bool]:
+        """A point that meets every floor, or else the one whose worst shortfall is least."""
+        last = np.eye(len(start) + 1)[-1]
+        lifted = {
+            "type": "ineq",
+            "fun": lambda both: self.margins(both[:-1]) + both[-1],
+            "jac": lambda both: np.pad(self.margin_slopes(both[:-1]), ((0, 0), (0, 1)), constant_values=1),
+        }
+        found = minimize(
+            lambda both: (both[-1], last),
+            np.append(start, -self.margins(start).min()),
+            jac=True,
+            method="SLSQP",
+            bounds=[*(self.limits / self.size).T, (0, None)],
+            constraints=lifted,
+        )
+        return found.x[:-1], bool(found.success)

@@ -9,7 +9,7 @@ import numpy as np
 from calibration import diagnosis
 from calibration.forms import Block, Form, blocks_of
 from calibration.linearisation import assess
-from calibration.optimiser import FLOOR_TOLERANCE, optimise, starting_points
+from calibration.optimiser import FLOOR_TOLERANCE, search
 from calibration.problem import CalibrationProblem, Indices
 from calibration.rounding import round_to_step
 from calibration.verification import AGREEMENT, sampling_interval, verify
@@ -70,9 +70,9 @@ def propose(
     jackknife's versions of `truth`, which give the factors their intervals.
     """
     blocks, final = blocks_of(problem, form), truth or indices
-    optima, intervals, gaps, warnings = [], [], [], list[Message]()
+    optima, rounded, intervals, gaps, warnings = [], [], [], [], list[Message]()
     for done, block in enumerate(blocks, 1):
-        found = optimise(block, indices, starting_points(block, starts, seed))
+        found = search(block, indices, starts=starts, seed=seed)
         point = found[0].coefficients
         if truth:
             verified = verify(block, indices, truth, found[0])
@@ -80,6 +80,10 @@ def propose(
             gaps.append(verified.gaps)
         _require_floors(form.name, block, final, point, verified=truth is not None)
         optima.append(point)
+        if round_to:
+            seeds = np.array([point, *(other.coefficients for other in found[1:])])
+            rounded.append(round_to_step(block, final, seeds, round_to))
+            _require_floors(rounded_name(form.name), block, final, rounded[-1], verified=False)
         intervals.append(sampling_interval(block, indices, replicates, point) if replicates else None)
         warnings += diagnosis.bound_warnings(form.name, block, point)
         warnings += diagnosis.separability_warnings(form.name, block, final, point)
@@ -90,9 +94,6 @@ def propose(
     best = _assemble(form.name, "calibrated", blocks, optima, intervals)
     proposals = [replace(best, corrections=corrections, warnings=diagnosis.abridged(form.name, warnings))]
     if round_to:
-        rounded = [round_to_step(block, final, x, round_to) for block, x in zip(blocks, optima, strict=True)]
-        for block, point in zip(blocks, rounded, strict=True):
-            _require_floors(rounded_name(form.name), block, final, point, verified=False)
         proposals.append(_assemble(rounded_name(form.name), "rounded", blocks, rounded, [None] * len(blocks)))
     return proposals
 

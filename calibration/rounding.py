@@ -1,22 +1,32 @@
 """The best factors among the multiples of a step."""
 
+import heapq
+from collections.abc import Iterator
 from itertools import combinations, product
+from typing import TypeAlias
 
 import numpy as np
 
 from calibration.forms import Block
-from calibration.linearisation import assess
+from calibration.linearisation import ROWS_AT_ONCE, assess
 from calibration.problem import Indices
 from designs.errors import InputError
 from designs.model import Array
 
-_MOST_NEIGHBOURS = 350
+_AT_ONCE = 4  # points whose neighbours are assessed together
+# The search ends once it has opened this many points, or assessed this many indices, without a gain.
+_PATIENCE_A_COEFFICIENT = 20
+_PATIENCE_IN_INDICES = 100_000
+
+_Entry: TypeAlias = tuple[float, float, float, tuple[float, ...]]
+"""A point's shortfall below the floors, its loss, its distance from the optimum, and its multiples."""
 
 
-def round_to_step(block: Block, indices: Indices, optimum: Array, step: float) -> Array:
-    """Search the grid from the nearest multiples, until no neighbour is better.
+def round_to_step(block: Block, indices: Indices, optima: Array, step: float) -> Array:
+    """Spread over the grid from the multiples nearest to the `optima` (k, n), the best points first.
 
-    The nearest multiples are seldom the best: factors trade off, so one may do better rounded away.
+    The nearest multiples are seldom the best: factors trade off along valleys that cross the grid
+    at a slant, so the search goes on through worse points to better ones beyond.
     """
     lowest, highest = np.ceil(block.bounds[0] / step - 1e-9), np.floor(block.bounds[1] / step + 1e-9)
     for (factor, _), low, high in zip(block.labels, lowest, highest, strict=True):
@@ -24,26 +34,44 @@ def round_to_step(block: Block, indices: Indices, optimum: Array, step: float) -
             raise InputError(
                 f"No multiple of {step:g} lies within the bounds of {factor}. Take a finer round_to."
             )
-    point, moves = np.clip(np.round(optimum / step), lowest, highest), _moves(len(optimum))
-    while True:
-        candidates = point + moves
-        candidates = candidates[((candidates >= lowest) & (candidates <= highest)).all(axis=1)]
-        beta = assess(block, indices, block.factors(candidates * step))
-        losses = block.problem.losses(beta, block.rows)[0].sum(axis=(1, 2))
-        # Rounded, so that of equally good sets the shortest move wins.
-        best = np.lexsort((losses.round(10), block.problem.shortfall(beta, block.rows).round(8)))[0]
-        if best == 0:
-            return np.asarray(np.round(point * step, 12))
-        point = candidates[best]
+    moves, seen = _moves(len(lowest)), set[tuple[float, ...]]()
+    waiting: list[_Entry] = []
+    best: _Entry = (np.inf, np.inf, np.inf, ())
+    candidates = np.clip(np.round(optima / step), lowest, highest)
+    opened = assessed = 0
+    while opened < _PATIENCE_A_COEFFICIENT * len(lowest) and assessed < _PATIENCE_IN_INDICES:
+        inside = candidates[((candidates >= lowest) & (candidates <= highest)).all(axis=1)]
+        if fresh := [point for point in dict.fromkeys(map(tuple, inside.tolist())) if point not in seen]:
+            seen.update(fresh)
+            for entry in _entries(block, indices, np.array(fresh), optima[0], step):
+                heapq.heappush(waiting, entry)
+        if not waiting:
+            break
+        opened, assessed = opened + _AT_ONCE, assessed + len(fresh) * len(block.rows)
+        if waiting[0][:2] < best[:2]:
+            opened = assessed = 0
+        best = min(best, waiting[0])
+        centres = [heapq.heappop(waiting)[-1] for _ in range(min(_AT_ONCE, len(waiting)))]
+        candidates = np.concatenate([centre + moves for centre in centres])
+    return np.asarray(np.round(np.array(best[-1]) * step, 12))
+
+
+def _entries(block: Block, indices: Indices, points: Array, optimum: Array, step: float) -> Iterator[_Entry]:
+    for part in np.array_split(points, min(len(points), 1 + len(points) * len(block.rows) // ROWS_AT_ONCE)):
+        beta = assess(block, indices, block.factors(part * step))
+        yield from zip(
+            block.problem.shortfall(beta, block.rows).round(8).tolist(),
+            block.problem.losses(beta, block.rows)[0].sum(axis=(1, 2)).round(10).tolist(),
+            np.abs(part * step - optimum).sum(axis=1).tolist(),
+            map(tuple, part.tolist()),
+            strict=True,
+        )
 
 
 def _moves(count: int) -> Array:
-    """Whole steps to try, the shortest first: a full window where that is small, else up to two at a time."""
-    radius = min(int((_MOST_NEIGHBOURS ** (1 / count) - 1) / 2), 5)
-    if radius:
-        moves = np.array(list(product(range(-radius, radius + 1), repeat=count)), dtype=float)
-    else:
-        singles = np.vstack([np.eye(count), -np.eye(count)])
-        pairs = [a + b for a, b in combinations(singles, 2) if (a + b).any()] if count <= 30 else []
-        moves = np.vstack([np.zeros(count), np.ones(count), singles, *pairs])
-    return np.asarray(moves[np.argsort(np.abs(moves).sum(axis=1), kind="stable")])
+    """Whole steps to a point's neighbours: all where they are few, else in one or two coefficients."""
+    if count <= 5:
+        return np.array(list(product((-1.0, 0.0, 1.0), repeat=count)))
+    singles = np.vstack([np.eye(count), -np.eye(count)])
+    pairs = [a + b for a, b in combinations(singles, 2)] if count <= 30 else []
+    return np.vstack([np.ones(count), singles, *pairs])

@@ -8,7 +8,7 @@ from scipy.special import stdtrit
 
 from calibration.forms import Block
 from calibration.linearisation import Linearisation, linearise
-from calibration.optimiser import Optimum, optimise
+from calibration.optimiser import Optimum, refine
 from calibration.problem import Indices, Rows
 from designs.errors import AnalysisError
 from designs.model import Array, Columns
@@ -56,7 +56,7 @@ def verify(block: Block, surrogate: Indices, truth: Indices, proposed: Optimum) 
     gaps = [float(np.nanmax(np.abs(true.beta - proposed.beta)))]
     for _ in range(_MOST_ROUNDS):
         limits = np.clip([point - radius * span, point + radius * span], *block.bounds)
-        step = optimise(block, corrected(block, surrogate, true, point), point[None], limits=limits)[0]
+        step = refine(block, corrected(block, surrogate, true, point), point, limits=limits)
         there = linearise(block, truth, step.coefficients)
         gaps.append(float(np.nanmax(np.abs(there.beta - step.beta))))
         move = float(np.max(np.abs(step.coefficients - point) / span))
@@ -80,7 +80,7 @@ def sampling_interval(
     moved = []
     for replicate in replicates:
         indices = corrected(block, surrogate, linearise(block, replicate, optimum), optimum)
-        moved.append(optimise(block, indices, optimum[None])[0].coefficients)
+        moved.append(refine(block, indices, optimum).coefficients)
     freedom = len(replicates) - 1
     reach = stdtrit(freedom, 0.975) * np.sqrt(freedom * np.var(moved, axis=0))
     return np.asarray(np.clip([optimum - reach, optimum + reach], *block.bounds))

@@ -81,10 +81,28 @@ def test_several_starts_escape_a_local_minimum():
     assert values(solve(problem(*ONLY_A), two_valleys)[0])[0] == pytest.approx(7, abs=0.01)
 
 
+def test_a_plateau_does_not_hide_the_optimum():
+    def hinged(factors, rows):  # b acts only near its upper bound, like a combination that seldom governs
+        return (factors["a"] + np.maximum(factors["b"] - 8, 0) * X[rows] - X[rows] / 2)[:, None]
+
+    (found,) = solve(problem(), hinged)
+    assert values(found) == pytest.approx([3, 8.5], abs=1e-3)
+    assert not found.warnings
+
+
 def test_factors_that_only_act_together_are_found_out():
     (found,) = solve(problem(), lambda factors, rows: (factors["a"] * factors["b"] + OFFSET[rows])[:, None])
     assert any("cannot separate a, b" in warning and "Fix " in warning for warning in found.warnings)
     assert not any("cannot separate" in warning for warning in solve(problem())[0].warnings)
+
+
+def test_every_group_names_the_same_factor_to_fix():
+    task = problem()
+    powers = np.array([0, 0.6, 1.6, 0.7, 1.5, 1, 1, 1, 1])
+    form = parameter_form(task, "f", "x")
+    (found,) = solve(task, lambda f, rows: (f["a"] * f["b"] ** powers[rows])[:, None], form)
+    assert "b (x = 0) moves no index" in found.warnings[0]
+    assert {warning.split("Fix ")[1][0] for warning in found.warnings if "Fix " in warning} == {"a"}
 
 
 def test_forms_by_value_by_band_and_by_breakpoints():
@@ -105,6 +123,23 @@ def test_rounding_finds_the_best_of_the_whole_grid():
         product(grid, grid), key=lambda ab: task.objective(linear({"a": ab[0], "b": ab[1]}, np.arange(9)))
     )
     assert values(solve(task, round_to=0.3)[1]) == pytest.approx(best)
+
+
+@pytest.mark.parametrize("floor", [-np.inf, 2.9])
+def test_rounding_follows_a_slanting_valley(floor):
+    group, grid = np.arange(9) % 3, np.arange(8, 26) / 10
+
+    def grouped(f, rows):
+        resistance = np.choose(group[rows], [f["a"], f["b"], f["c"]])
+        strength = resistance * (1 + f["q"] * X[rows]) / (1 + 1.63 * X[rows])
+        return (9 * np.log(strength) - group[rows] / 3)[..., None]
+
+    task = problem(*(Factor(name, 1.0, (0.8, 2.5)) for name in "abcq"), floors=floor)
+    every = np.array(np.meshgrid(*[grid] * 4)).reshape(4, -1, 1)
+    beta = grouped(dict(zip("abcq", every, strict=True)), np.arange(9))[..., 0]
+    least = np.mean((beta - 3) ** 2, axis=1)[beta.min(axis=1) >= floor].min()
+    rounded = solve(task, grouped, round_to=0.1)[1]
+    assert task.objective(grouped(rounded.factors, np.arange(9))) == pytest.approx(least)
 
 
 def test_correction_reaches_the_true_optimum_though_the_surrogate_has_wrong_slopes():
