@@ -1,7 +1,7 @@
 """The study keys that every calibration takes."""
 
-from collections.abc import Mapping, Sequence
-from typing import Annotated, Literal, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import AfterValidator, Field, model_validator
@@ -80,7 +80,9 @@ class CalibrateTable(Table):
     round_to: float | None = Field(
         None, ge=1e-6, description="Also find the best multiples of this step, as the sets NAME_rounded."
     )
-    starts: int = Field(4, ge=1, le=200, description="Starts of the optimiser.")
+    starts: int = Field(
+        4, ge=1, le=200, description="Starts of the optimiser. If they end apart, 24 more follow."
+    )
 
 
 class FactorStudy(Study):
@@ -147,27 +149,23 @@ class FactorStudy(Study):
                 raise InputError(f"calibrate.forms[{position}]: {error}") from None
         return forms
 
-    def proposals(
-        self,
-        problem: CalibrationProblem,
-        indices: Indices,
-        progress: Progress,
-        *,
-        truth: Indices | None = None,
-        replicates: Sequence[Indices] = (),
+    def propose(
+        self, problem: CalibrationProblem, form: Form, indices: Indices, progress: Progress, **truths: Any
     ) -> list[Proposal]:
-        """The current factors, each form's optimum and its rounded twin, and the compared sets."""
+        """One form's optimum and its rounded twin. `truths` are `propose`'s truth and replicates."""
+        starts, step = self.calibrate.starts, self.calibrate.round_to
+        return propose(
+            problem, form, indices, starts=starts, round_to=step, seed=self.seed, progress=progress, **truths
+        )
+
+    def compared(self, problem: CalibrationProblem) -> list[Proposal]:
+        return [given(problem, name, "compared", values) for name, values in self.compare.items()]
+
+    def proposals(
+        self, problem: CalibrationProblem, indices: Indices, progress: Progress, **truths: Any
+    ) -> list[Proposal]:
+        """The current factors, those of every form, and the compared sets."""
         found = [given(problem, "current", "current", {})]
         for form in self.factor_forms(problem):
-            found += propose(
-                problem,
-                form,
-                indices,
-                truth=truth,
-                replicates=replicates,
-                starts=self.calibrate.starts,
-                round_to=self.calibrate.round_to,
-                seed=self.seed,
-                progress=progress,
-            )
-        return found + [given(problem, name, "compared", values) for name, values in self.compare.items()]
+            found += self.propose(problem, form, indices, progress, **truths)
+        return found + self.compared(problem)

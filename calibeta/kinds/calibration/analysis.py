@@ -12,7 +12,7 @@ from calibeta.kinds.calibration.study import DESIGN_VALUE_SET, CalibrationStudy
 from calibration.design_values import DesignValue, design_values, mean_factors
 from calibration.forms import Form
 from calibration.landscape import landscape
-from calibration.proposals import Proposal, given, propose
+from calibration.proposals import Proposal, given
 from designs.errors import AnalysisError, InputError
 from designs.messages import Message
 from designs.model import Columns
@@ -29,8 +29,8 @@ def analyse(study: CalibrationStudy, context: RunContext) -> FormatCalibrationRe
     found = [assessment.assess(given(problem, "current", "current", {}))]
     for form in forms:
         found += _calibrate(study, assessment, form, context.progress)
-    for done, (name, values) in enumerate(study.compare.items(), 1):
-        found.append(assessment.assess(given(problem, name, "compared", values)))
+    for done, proposal in enumerate(study.compared(problem), 1):
+        found.append(assessment.assess(proposal))
         context.progress("Assessing further sets", done, len(study.compare))
     best = found[1 if forms else 0].factor_set
     table, gaps = _design_values(study, assessment, best.design)
@@ -63,15 +63,7 @@ def _calibrate(
         thorough |= attempt >= quick_rounds
         assessment.draw_curves(thorough=thorough)
         try:
-            best, *rounded = propose(
-                assessment.setup.problem,
-                form,
-                assessment.indices,
-                starts=study.calibrate.starts,
-                round_to=study.calibrate.round_to,
-                seed=study.seed,
-                progress=progress,
-            )
+            best, *rounded = study.propose(assessment.setup.problem, form, assessment.indices, progress)
         except AnalysisError as error:
             if thorough or type(error) is not AnalysisError:  # its subclasses are of the model's own runs
                 raise

@@ -23,7 +23,7 @@ Formula = Annotated[str, AfterValidator(lambda text: Expression(text).text)]
 Combinations = Annotated[dict[str, Formula], Field(min_length=1)]
 
 
-class LimitStateTable(TargetTable):
+class FormatLimitStateTable(TargetTable):
     """A way to fail, and the index asked of it."""
 
     expression: MarginFormula = Field(
@@ -97,7 +97,7 @@ class CalibrationStudy(FactorStudy, LimitStateStudy):
         max_length=MAX_EQUATIONS,
         description="Each design quantity's formula, or a table of named combinations whose largest governs.",
     )
-    limit_states: dict[str, LimitStateTable] = Field(
+    limit_states: dict[str, FormatLimitStateTable] = Field(
         min_length=1, max_length=MAX_LIMIT_STATES, description="The limit states, by name."
     )
     assessment: AssessmentTable = Field(AssessmentTable(), description="How the indices are obtained.")

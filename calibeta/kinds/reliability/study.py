@@ -17,7 +17,7 @@ from limit_states.systems import System
 Method = Literal["form", "sorm", "monte-carlo", "importance-sampling", "subset-simulation", "active-learning"]
 
 
-class FormTable(Table):
+class DesignPointSearchTable(Table):
     """The search for design points, on which FORM, SORM and importance sampling rest."""
 
     search: bool | None = Field(
@@ -97,7 +97,9 @@ class ReliabilityStudy(LimitStateStudy):
         description='How limit_states join: "series", "parallel", or cut sets such as [["a", "b"], ["c"]].',
     )
     methods: list[Method] = Field(["form"], min_length=1, description="The methods to run.")
-    form: FormTable = Field(FormTable(), description="The search for design points.")
+    form: DesignPointSearchTable = Field(
+        DesignPointSearchTable(), description="The search for design points."
+    )
     sampling: SamplingTable = Field(SamplingTable(), description="When sampling stops.")
     active_learning: ActiveLearningTable | None = Field(None, description="Options of active learning.")
     inverse: InverseTable | None = Field(None, description="Solve for a parameter that gives a target index.")
