@@ -108,7 +108,7 @@ class Processes:
                     pool.shutdown(kill_workers=True)
                     pool = _process_pool(workers)
         finally:
-            pool.shutdown(kill_workers=True)
+            pool.shutdown(kill_workers=bool(running))  # idle workers are left to tidy up
 
 
 def _submit(pool: Any, function: Callable[[Any], Any], task: Any) -> Future[Any]:

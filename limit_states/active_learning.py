@@ -27,7 +27,6 @@ MAX_BUDGET = 1000
 FINAL_SAMPLES = (20_000, 10)  # points at a time, and times
 PROBES = 12  # evaluations that must fail to upset an estimate before it is believed
 SCEPTICISM = 4.0  # the factor on the process's deviation while they are chosen
-WIDEST_BETA_BOUNDS = 0.3
 ROUGH_SAMPLING = 0.05
 
 Round: TypeAlias = tuple[int, float, float, float]
@@ -62,7 +61,8 @@ def active_learning(
     """The probability that `limit_state` is below zero, from at most `budget` evaluations of it.
 
     Each round evaluates `batch` points. It stops when the bounds on pf are closer than `tolerance`
-    times pf, and a search for other failure regions leaves them so.
+    times pf, and a search for other failure regions leaves them so. If the budget ends first,
+    the AnalysisError carries the unconverged estimate.
     """
     return learn(Problem(limit_state, variables), budget=budget, tolerance=tolerance, batch=batch, seed=seed)
 
@@ -143,14 +143,7 @@ def _result(
     if sign < 0:
         pf, low, high = 1 - pf, 1 - high, 1 - low
         history = [(count, 1 - middle, 1 - upper, 1 - lower) for count, middle, lower, upper in history]
-    doubt = Message(
-        "Active learning spent its {budget} evaluations with β still between {low:.2f} and {high:.2f}. "
-        "Raise the budget.",
-        budget=spent,
-        low=least_safe,
-        high=safest,
-    )
-    warnings = [] if converged else [doubt]
+    warnings = []
     if (pf_cov := float(estimates[:, 0].std(ddof=1) / np.sqrt(times) / pf)) > ROUGH_SAMPLING:
         warnings.append(Message("Sampling the surrogate leaves pf uncertain by {share:.0%}.", share=pf_cov))
     result = ActiveLearningResult(
@@ -163,8 +156,12 @@ def _result(
         history=tuple(history),
         warnings=tuple(warnings),
     )
-    if not safest - least_safe <= WIDEST_BETA_BOUNDS:
-        raise AnalysisError(doubt, result)
+    if not converged:
+        raise AnalysisError(
+            f"Active learning spent its {spent} evaluations without converging; β seems to lie between "
+            f"{least_safe:.2f} and {safest:.2f}. Raise the budget, or the tolerance.",
+            result,
+        )
     return result
 
 

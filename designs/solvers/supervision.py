@@ -8,6 +8,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -61,6 +62,7 @@ class Runner:
         """The child's answer. Past the time limit, it is killed with all that it started."""
         assert self._process.stdin and self._process.stdout
         self._log.truncate(0)
+        deadline = time.monotonic() + time_limit
         timer = threading.Timer(time_limit, self.kill)
         timer.daemon = True
         timer.start()
@@ -70,14 +72,10 @@ class Runner:
                 self._process.stdin.flush()
             line = self._process.stdout.readline()
             if not line.endswith(b"\n"):
-                status = self._process.wait()
-                timer.join(0.05)
-                cause = (
-                    f"It crashed with status {status}."
-                    if timer.is_alive()
-                    else f"It passed the time limit of {time_limit:g} s."
-                )
-                raise SolverFailed(cause + self.last_words())
+                self.kill()  # what a crashed child had started is still running
+                if time.monotonic() >= deadline:
+                    raise SolverFailed(f"It passed the time limit of {time_limit:g} s.{self.last_words()}")
+                raise SolverFailed(f"It crashed with status {self._process.wait()}.{self.last_words()}")
         finally:
             timer.cancel()
         reply: dict[str, Any] = json.loads(line)
@@ -128,6 +126,7 @@ def workplace(bundle: Bundle) -> Iterator[tuple[Runner, Path]]:
     except BaseException as error:
         # What a failed call left in the child's memory must not reach the next one.
         if runner:
+            _busy.discard(runner)
             runner.close()
         if isinstance(error, OSError):
             raise StoreError(
@@ -135,11 +134,9 @@ def workplace(bundle: Bundle) -> Iterator[tuple[Runner, Path]]:
                 "and run the same command again."
             ) from error
         raise
-    else:
-        with _lock:
-            _idle.append(runner)
-    finally:
+    with _lock:
         _busy.discard(runner)
+        _idle.append(runner)
 
 
 def stop_runners(bundle: Bundle) -> None:

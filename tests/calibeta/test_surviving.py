@@ -120,7 +120,8 @@ def test_evaluations_on_a_cluster_need_no_shared_file_and_take_one_thread(cluste
     file.write_text(counted(tmp_path, "x", returned, "time.sleep(0.1)"))
     local, remote = cb.python_model(file), cb.python_model(file, scheduler=cluster[0])
     file.unlink()
-    found = remote(x=range(12))
+    with remote.executor:
+        found = remote(x=range(12))
     assert found["y"].tolist() == local(x=range(12))["y"].tolist()
     assert set(found["worker"]) == {worker.pid for worker in cluster[2]}
     assert set(found["threads"]) == {1}
@@ -148,7 +149,7 @@ def test_the_loss_of_all_workers_and_of_the_scheduler_is_told(cluster, study, mo
     with pytest.raises(cb.CalibetaError, match="no worker"):
         model(k=1, x=1)
     scheduler.kill()
-    with pytest.raises(cb.CalibetaError, match="Lost the scheduler"):
+    with model.executor, pytest.raises(cb.CalibetaError, match="Lost the scheduler"):
         model(k=1, x=1)
 
 

@@ -102,6 +102,10 @@ def against_setting(result: SweepResult, key: str, quantities: Sequence[str], fi
                 range(len(names)), [_short(name, 14) for name in names], rotation=30 * (len(names) > 2)
             )
             axes.set_xlim(-0.5, len(names) - 0.5)
+        # One scale for a quantity in every figure, so that a small effect looks small.
+        spread = [run.headline[quantity] for run in result.runs if quantity in run.headline]
+        axes.update_datalim([(x[0], min(spread)), (x[0], max(spread))])
+        axes.autoscale_view()
         axes.set_title(_folded(label(quantity)), size=8, loc="center", weight="normal")
         axes.ticklabel_format(axis="y", useOffset=False)
     figure.supxlabel(_short(key, 80), size=9)

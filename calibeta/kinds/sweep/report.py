@@ -154,7 +154,7 @@ def _run_warnings(result: SweepResult) -> ResultTable:
 def _short_runs(result: SweepResult, plotted: list[str]) -> ResultTable:
     keys = list(result.study.vary)
     apart = result.study.plan != "one-at-a-time" and len(keys) <= TABLE_COLUMNS - 3
-    quantities = plotted[: TABLE_COLUMNS - (len(keys) if apart else 1)]
+    quantities = plotted[: TABLE_COLUMNS - (len(keys) if apart else 2)]
     rows = [
         [
             number,
