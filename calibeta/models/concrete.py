@@ -9,7 +9,7 @@ from pydantic import Field
 
 from calibeta.context import RunContext
 from calibeta.models.quantities import FormulaTable, Quantity, value_of
-from calibeta.report.blocks import Section
+from calibeta.report.blocks import ResultTable, Section
 from calibeta.study.concrete import KILO, MaterialsTable, SectionTable, Values
 from designs.errors import AnalysisError
 from designs.messages import Message
@@ -67,6 +67,16 @@ class _LoadedSection(StaticTable):
     def estimate_seconds(self, evaluations: int) -> float:
         return 0.3 + 8e-6 * evaluations
 
+    def tables(self, means: Mapping[str, float]) -> dict[str, ResultTable]:
+        from calibeta.report.concrete import section_tables
+
+        return section_tables(self.section_at(means), self.load_at(means).item())
+
+    def sections(self, means: Mapping[str, float], *, seed: int) -> list[Section]:
+        from calibeta.report.concrete import section_report
+
+        return [section_report(self.section_at(means), self.load_at(means).item())]
+
     def warnings(self, outputs: Columns) -> list[Message]:
         brittle, overloaded = (int(outputs[name].sum()) for name in self.flags)
         total, found = len(outputs["overloaded"]), []
@@ -114,11 +124,6 @@ class ConcreteSectionTable(_LoadedSection):
 
         return section_response(self.section_at(inputs), axial_load=self.load_at(inputs))
 
-    def sections(self, means: Mapping[str, float], *, seed: int) -> list[Section]:
-        from calibeta.report.concrete import section_report
-
-        return [section_report(self.section_at(means), self.load_at(means).item())]
-
 
 class ConcreteColumnTable(_LoadedSection):
     """A reinforced-concrete cantilever, pushed at its top under a constant axial load."""
@@ -145,11 +150,18 @@ class ConcreteColumnTable(_LoadedSection):
         height = value_of(self.height, inputs)
         return column_response(self.section_at(inputs), height=height, axial_load=self.load_at(inputs))
 
-    def sections(self, means: Mapping[str, float], *, seed: int) -> list[Section]:
-        from calibeta.report.concrete import column_report, section_report
+    def tables(self, means: Mapping[str, float]) -> dict[str, ResultTable]:
+        from calibeta.report.concrete import column_curve
 
-        base = section_report(self.section_at(means), self.load_at(means).item())
-        return [*column_report({name: column.item() for name, column in self.respond(means).items()}), base]
+        return {"capacity_curve": column_curve(self._outputs_at(means))} | super().tables(means)
+
+    def sections(self, means: Mapping[str, float], *, seed: int) -> list[Section]:
+        from calibeta.report.concrete import column_report
+
+        return [*column_report(self._outputs_at(means)), *super().sections(means, seed=seed)]
+
+    def _outputs_at(self, means: Mapping[str, float]) -> dict[str, float]:
+        return {name: column.item() for name, column in self.respond(means).items()}
 
 
 TABLES = (ConcreteSectionTable, ConcreteColumnTable)

@@ -6,7 +6,7 @@ from typing import ClassVar, Literal, Self
 from pydantic import Field, model_validator
 
 from calibeta.models.concrete import StaticTable
-from calibeta.report.blocks import Section
+from calibeta.report.blocks import ResultTable, Section
 from calibeta.report.language import tr
 from calibeta.study.concrete import Values
 from calibeta.study.frames import FrameLayout
@@ -74,6 +74,15 @@ class FrameTable(StaticTable, FrameLayout):
     def warnings(self, outputs: Columns) -> list[Message]:
         counts = {name: int(outputs[name].sum()) for name in _FLAG_WARNINGS}
         return [_FLAG_WARNINGS[name](count=n, total=len(outputs[name])) for name, n in counts.items() if n]
+
+    def tables(self, means: Mapping[str, float]) -> dict[str, ResultTable]:
+        from calibeta.report.frames import pushover_tables
+        from seismic.structures.frames.pushover import pushover
+
+        try:
+            return pushover_tables(pushover(self.frame_at(means)))
+        except AnalysisError:
+            return {}  # the report says why
 
     def sections(self, means: Mapping[str, float], *, seed: int) -> list[Section]:
         from calibeta.report.frames import pushover_blocks

@@ -1,6 +1,7 @@
 """A section's and a column's part of a report."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,6 +16,29 @@ from seismic.structures.concrete.section import ConcreteSection
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+
+def section_tables(section: ConcreteSection, axial_load: float) -> dict[str, ResultTable]:
+    """The interaction diagram and, if the section carries its load, the moment-curvature curve."""
+    diagram = interaction_diagram(section)
+    rows = np.column_stack([diagram.axial_force, diagram.moment, diagram.negative_moment]) / KILO
+    columns = [tr("Axial compression (kN)"), tr("Moment (kN·m)"), tr("Negative moment (kN·m)")]
+    tables = {"interaction_diagram": ResultTable(tr("Interaction diagram"), columns, rows.tolist())}
+    with suppress(AnalysisError):
+        curve = moment_curvature(section, axial_load=axial_load)
+        rows = np.column_stack([curve.curvature, curve.moment / KILO])
+        columns = [tr("Curvature (1/m)"), tr("Moment (kN·m)")]
+        tables["moment_curvature"] = ResultTable(tr("Moment-curvature"), columns, rows.tolist())
+    return tables
+
+
+def column_curve(outputs: Mapping[str, float]) -> ResultTable:
+    """The origin, first yield and the ultimate point, from the outputs of `column_response`."""
+    rows = [
+        [outputs[f"{point}_displacement"], outputs[f"{point}_shear"] / KILO] for point in ("yield", "max")
+    ]
+    columns = [tr("Top displacement (m)"), tr("Base shear (kN)")]
+    return ResultTable(tr("Capacity curve"), columns, [[0.0, 0.0], *rows])
 
 
 def section_report(section: ConcreteSection, axial_load: float) -> Section:
@@ -56,11 +80,9 @@ def column_report(outputs: Mapping[str, float]) -> list[Section]:
 
     def draw(figure: "Figure") -> None:
         axes = figure.subplots()
-        shears = np.array([0, outputs["yield_shear"], outputs["max_shear"]]) / KILO
-        axes.plot([0, outputs["yield_displacement"], outputs["max_displacement"]], shears, "o-")
-        axes.set(
-            xlabel=tr("Top displacement (m)"), ylabel=tr("Base shear (kN)"), xlim=(0, None), ylim=(0, None)
-        )
+        curve = column_curve(outputs)
+        axes.plot(*np.transpose(curve.rows), "o-")
+        axes.set(xlabel=curve.columns[0], ylabel=curve.columns[1], xlim=(0, None), ylim=(0, None))
 
     caption = tr(
         "First yield and the ultimate point, with a plastic hinge {length:.3f} m long and no P-delta.",

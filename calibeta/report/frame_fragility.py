@@ -7,11 +7,14 @@ import numpy as np
 
 from calibeta.report.blocks import Plot, ResultTable, Section
 from calibeta.report.language import tr
+from seismic.risk.fragility import Fragility
 from seismic.risk.frame_fragility import FrameFragility
 from seismic.units import GRAVITY
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from matplotlib.lines import Line2D
 
 Cases = Mapping[str, FrameFragility]
 
@@ -73,25 +76,41 @@ def fragility_tables(cases: Cases, levels: list[float]) -> dict[str, ResultTable
     }
 
 
-def fragility_section(cases: Cases, levels: list[float]) -> Section:
-    def draw(figure: "Figure") -> None:
+def _draw_states(axes: "Axes", curves: list[tuple[Fragility, int]]) -> list["Line2D"]:
+    """A line for each (fragility, state), as far as the last one needs."""
+    reach = max(c.medians[state] * np.exp(min(2.5 * c.dispersions[state], 1.2) + 0.1) for c, state in curves)
+    a0 = np.linspace(0, reach, 300)
+    axes.set(xlabel="A0 (g)", xlim=(0, reach / GRAVITY))
+    axes.locator_params("x", nbins=6)
+    return [axes.plot(a0 / GRAVITY, curve.at_least(a0)[:, state])[0] for curve, state in curves]
+
+
+def _curves_plot(cases: Cases) -> Plot:
+    """One frame's states share a panel. Several frames get a panel for each state."""
+    curves = [found.fragility for found in cases.values()]
+
+    def draw_one(figure: "Figure") -> None:
+        axes = figure.subplots()
+        lines = _draw_states(axes, [(curves[0], state) for state in range(4)])
+        axes.set_ylabel(tr("Probability"))
+        axes.legend(lines, state_names(), loc="lower right")
+
+    def draw_several(figure: "Figure") -> None:
         panels = figure.subplots(2, 2, sharey=True)
         for state, (axes, title) in enumerate(zip(panels.flat, state_names(), strict=True)):
-            curves = [found.fragility for found in cases.values()]
-            reach = max(c.medians[state] * np.exp(min(2.5 * c.dispersions[state], 1.2) + 0.1) for c in curves)
-            a0 = np.linspace(0, reach, 300)
-            handles = [axes.plot(a0 / GRAVITY, curve.at_least(a0)[:, state])[0] for curve in curves]
-            axes.set(title=title, xlabel="A0 (g)", xlim=(0, reach / GRAVITY))
-        for axes in panels[:, 0]:
-            axes.set_ylabel(tr("Probability"))
-        if len(cases) > 1:
-            figure.legend(handles, list(cases), loc="outside upper center", ncols=min(len(cases), 5))
+            lines = _draw_states(axes, [(curve, state) for curve in curves])
+            axes.set(title=title, ylabel="" if state % 2 else tr("Probability"))
+        figure.legend(lines, list(cases), loc="outside upper center", ncols=min(len(cases), 5))
 
+    caption = tr("Probability of reaching each damage state, against A0.")
+    return Plot(caption, draw_one) if len(cases) == 1 else Plot(caption, draw_several, 4.6)
+
+
+def fragility_section(cases: Cases, levels: list[float]) -> Section:
     method = tr(
         "The demand is the target displacement of FEMA 440's coefficient method. The thresholds are 0.5·uy, "
         "uy, uy + 0.25·(uu − uy) and uu of the idealised capacity curve. Point estimates give the "
         "dispersions of both."
     )
     medians, *others = fragility_tables(cases, levels).values()
-    plot = Plot(tr("Probability of reaching each damage state, against A0."), draw, 4.6)
-    return Section(tr("Fragility"), [method, medians, plot, *others])
+    return Section(tr("Fragility"), [method, medians, _curves_plot(cases), *others])

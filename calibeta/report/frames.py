@@ -1,6 +1,6 @@
 """A pushover in tables, plots and words."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +10,7 @@ from calibeta.report.blocks import Plot, ResultTable
 from calibeta.report.language import tr
 from calibeta.report.mechanisms import mechanism_names
 from calibeta.study.concrete import KILO
+from designs.messages import Message
 from seismic.structures.frames.frame import Frame
 from seismic.structures.frames.pushover import Pushover
 from seismic.structures.frames.target_displacement import idealised
@@ -34,12 +35,27 @@ def ending_names() -> dict[str, str]:
 
 def pushover_data(found: Pushover) -> dict[str, Any]:
     """For results.json, in kN, m and s."""
-    plain = ("period", "ultimate_displacement", "ending", "ending_hinge", "mechanism", "mechanism_formed")
+    plain = ("period", "max_displacement", "ending", "ending_hinge", "mechanism", "mechanism_formed")
     return {name: getattr(found, name) for name in (*plain, "mechanism_hinges", "pattern")} | {
-        "max_base_shear": found.max_base_shear / KILO,
+        "max_shear": found.max_shear / KILO,
         "curve": {"roof_displacement": found.roof_displacement, "base_shear": found.base_shear / KILO},
         "sequence": [asdict(event) | {"base_shear": event.base_shear / KILO} for event in found.sequence],
     }
+
+
+def pushover_warnings(cases: Iterable[tuple[str, Pushover]]) -> Iterator[Message]:
+    """Each kind of warning once, under the name of the first case that raises it."""
+    alike: dict[str, list[tuple[str, Message]]] = {}
+    for name, found in cases:
+        for warning in found.warnings:
+            alike.setdefault(warning.template, []).append((name, warning))
+    for (name, warning), *others in alike.values():
+        if others:
+            yield Message(
+                "{case}, and {more} more alike: {warning}", case=name, more=len(others), warning=warning
+            )
+        else:
+            yield Message("{case}: {warning}", case=name, warning=warning)
 
 
 def outcome_table(cases: Mapping[str, Pushover]) -> ResultTable:
@@ -54,7 +70,7 @@ def outcome_table(cases: Mapping[str, Pushover]) -> ResultTable:
     ]
     rows = [
         [
-            *(name, found.period, found.max_base_shear / KILO, found.ultimate_displacement),
+            *(name, found.period, found.max_shear / KILO, found.max_displacement),
             ending_names()[found.ending] + (f" ({found.ending_hinge})" if found.ending_hinge else ""),
             *(mechanism_names()[found.mechanism], found.mechanism_formed),
         ]
@@ -79,6 +95,14 @@ def sequence_table(found: Pushover) -> ResultTable:
     return ResultTable(tr("Hinge sequence"), columns, rows, ["", "", ".4f", ".1f"])
 
 
+def pushover_tables(found: Pushover) -> dict[str, ResultTable]:
+    return {
+        "pushover": outcome_table({tr("As given"): found}),
+        "capacity_curve": curve_table(found),
+        "hinge_sequence": sequence_table(found),
+    }
+
+
 def with_cases(tables: Mapping[str, ResultTable]) -> ResultTable:
     """Tables of the same columns, as one."""
     first = next(iter(tables.values()))
@@ -92,7 +116,7 @@ def pushover_blocks(frame: Frame, found: Pushover) -> list[str | ResultTable | P
     def draw(figure: "Figure") -> None:
         curve, elevation = figure.subplots(1, 2, width_ratios=(3, 2))
         curve.plot(found.roof_displacement, found.base_shear / KILO, "o-", ms=3, label=tr("Capacity curve"))
-        if found.ultimate_displacement > 0:
+        if found.max_displacement > 0:
             corners = np.reshape([0, 0, *vars(idealised(found)).values()], (-1, 2))
             curve.plot(corners[:, 0], corners[:, 1] / KILO, "--C6", lw=1, label=tr("Equal-area idealisation"))
         _label_curves(curve)

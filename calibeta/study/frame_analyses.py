@@ -76,18 +76,9 @@ class FrameFragilityTable(Table):
 
     def analyse(self, frame: "UncertainFrame", variables: Variables) -> "FrameFragility":
         from seismic.risk.frame_fragility import frame_fragility
-        from seismic.structures.frames.target_displacement import CoefficientMethod
 
-        return frame_fragility(
-            frame,
-            variables,
-            self.spectrum.build(),
-            spectrum_a0=self.spectrum_a0,
-            record_dispersion=self.record_dispersion,
-            model_dispersion=self.model_dispersion,
-            coefficients=CoefficientMethod(site_class=self.site_class, c0=self.c0, cm=self.cm),
-            method=self.method,
-        )
+        options = self.model_dump(exclude={"spectrum", "a0"})
+        return frame_fragility(frame, variables, self.spectrum.build(), **options)
 
 
 class FrameStudy(Study):

@@ -1,7 +1,9 @@
 """Fragility curves of a frame from its capacity curve, with dispersions by point estimates (Marinilli)."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,8 +20,8 @@ from seismic.motions.design_spectra import DesignSpectrum
 from seismic.risk.fragility import Fragility
 from seismic.structures.frames.frame import Frame
 from seismic.structures.frames.idealisation import IdealisedCurve
-from seismic.structures.frames.pushover import Pushover, pushovers
-from seismic.structures.frames.target_displacement import CoefficientMethod, idealised, target_displacement
+from seismic.structures.frames.pushover import pushovers
+from seismic.structures.frames.target_displacement import idealised, target_displacement
 from seismic.structures.frames.uncertain import UncertainFrame
 from seismic.units import GRAVITY
 
@@ -30,24 +32,7 @@ MAX_PLAN_POINTS = 256
 _A0_RANGE = (1e-5, 1e3)  # g
 _SLOPE_STEP = 0.05  # in ln A0, to either side of a median
 
-
-@dataclass(frozen=True)
-class _Demand:
-    """The target displacements of the curves at the plan's points."""
-
-    curves: list[Pushover]
-    weights: Array
-    spectrum: DesignSpectrum
-    spectrum_a0: float
-    method: CoefficientMethod | None
-
-    def __call__(self, a0: float) -> tuple[float, float]:
-        """Median (m) and dispersion."""
-        scale = a0 / self.spectrum_a0
-        targets = [
-            target_displacement(c, self.spectrum, scale=scale, method=self.method) for c in self.curves
-        ]
-        return _lognormal(np.array([target.displacement for target in targets]), self.weights)
+_Demand = Callable[[float], tuple[float, float]]  # from A0 (g) to the median (m) and the dispersion
 
 
 @dataclass(frozen=True)
@@ -85,13 +70,16 @@ def frame_fragility(
     spectrum_a0: float,
     record_dispersion: float = 0.0,
     model_dispersion: float = 0.0,
-    coefficients: CoefficientMethod | None = None,
+    site_class: str = "D",
+    c0: float | None = None,
+    cm: float | None = None,
     method: str = "rosenblueth",
 ) -> FrameFragility:
     """Curves against A0, for an elastic `spectrum` that belongs to `spectrum_a0` (g) and grows with it.
 
     Demand and thresholds are lognormal and independent. The two dispersions given are those of
-    ln(displacement), and join the variables' by the root of the sum of squares.
+    ln(displacement), and join the variables' by the root of the sum of squares. `site_class`, `c0` and `cm`
+    are those of `target_displacement`.
     """
     if not 1e-3 <= spectrum_a0 <= 10:
         raise InputError(f"spectrum_a0 is {spectrum_a0:g}. It is the spectrum's A0 in g, from 0.001 to 10.")
@@ -106,7 +94,11 @@ def frame_fragility(
     weights = plan.weights if len(curves) > 1 else np.ones(1)
     by_point = np.array([damage_thresholds(idealised(curve)) for curve in curves])
     thresholds, capacity_spreads = np.array([_lognormal(column, weights) for column in by_point.T]).T
-    demand = _Demand(curves, weights, spectrum, spectrum_a0, coefficients)
+    target = partial(target_displacement, site_class=site_class, c0=c0, cm=cm)
+
+    def demand(a0: float) -> tuple[float, float]:
+        found = [target(curve, spectrum, scale=a0 / spectrum_a0).displacement for curve in curves]
+        return _lognormal(np.array(found), weights)
 
     medians = np.array([_median_a0(demand, threshold) for threshold in thresholds])
     demand_spreads = np.array([demand(a0)[1] for a0 in medians])

@@ -38,14 +38,18 @@ def example(name, **changes):
 def test_a_pushover_study_works_in_kilonewtons_and_tonnes(tmp_path):
     cb.run(PORTAL, out=tmp_path, lang="es")
     found = json.loads((tmp_path / "results.json").read_text(encoding="utf-8"))["pushover"]
-    assert found["max_base_shear"] == pytest.approx((2 * 200 + 110 + 150) / 3)
+    assert found["max_shear"] == pytest.approx((2 * 200 + 110 + 150) / 3)
     assert found["period"] == pytest.approx(0.1974, rel=1e-3)
     assert (found["mechanism"], found["sequence"][0]["hinge"]) == ("ideal", "B1.1.right")
     assert "Secuencia de rótulas" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 def test_the_column_example_gives_the_papers_table_7():
-    found = cb.run(example("concrete-column", methods=["rosenblueth"])).methods["rosenblueth"]
+    result = cb.run(example("concrete-column", methods=["rosenblueth"]))
+    found, tables = result.methods["rosenblueth"], result.tables()
+    displacement, shear = result.at_means["max_displacement"], result.at_means["max_shear"]
+    assert tables["capacity_curve"].rows[-1] == pytest.approx([displacement, shear])
+    assert tables["moment_curvature"].rows[-1][1] == pytest.approx(4 * shear)
     assert (found.mean["max_shear"], found.mean["max_displacement"]) == pytest.approx(
         (76.04, 0.0773), rel=0.01
     )
@@ -124,4 +128,4 @@ def test_any_numbers_give_a_result_or_a_message(settings, p_delta):
         found = cb.run(study, settings=settings | {"model.p_delta": p_delta})
     except cb.CalibetaError:
         return
-    assert all(0 <= case.pushover.max_base_shear < float("inf") for case in found.cases)
+    assert all(0 <= case.pushover.max_shear < float("inf") for case in found.cases)

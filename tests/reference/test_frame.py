@@ -39,7 +39,7 @@ def frame_of(case, **options):
 def test_collapse_matches_limit_analysis(case):
     found, expected = cb.pushover(frame_of(case, max_drift=0.5)), case["limit_analysis"]
     assert found.pattern == pytest.approx(case["lateral_pattern"])
-    assert found.max_base_shear == pytest.approx(expected["collapse_base_shear"], rel=0.001)
+    assert found.max_shear == pytest.approx(expected["collapse_base_shear"], rel=0.001)
     assert set(found.mechanism_hinges) == set(expected["mechanism_hinges"])
 
 
@@ -48,7 +48,7 @@ def test_collapse_matches_limit_analysis(case):
 def test_pushover_matches_opensees(case, variant):
     found, expected = cb.pushover(frame_of(case, p_delta=variant == "with_pdelta")), case[variant]
     assert found.period == pytest.approx(expected["first_period"], rel=0.01)
-    assert found.max_base_shear == pytest.approx(expected["max_base_shear"], rel=0.01)
+    assert found.max_shear == pytest.approx(expected["max_base_shear"], rel=0.01)
     roof, shear = np.array([[p["roof_displacement"], p["base_shear"]] for p in expected["curve"]]).T
     # Our curve stops where P-delta has taken all the strength; the reference's goes on below zero.
     curve = np.interp(roof, found.roof_displacement, found.base_shear)

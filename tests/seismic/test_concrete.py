@@ -103,6 +103,11 @@ def test_the_diagram_runs_from_pure_tension_to_squashing_through_the_balanced_po
     assert cb.moment_curvature(given, axial_load=1.01 * diagram.balanced[0]).first_yield is None
 
 
+def test_a_moment_that_has_fallen_by_the_ultimate_strain_is_reported():
+    assert "has fallen" in cb.moment_curvature(section(ultimate_strain=0.008), axial_load=2e6).warnings[-1]
+    assert not cb.moment_curvature(section(), axial_load=1e6).warnings
+
+
 def test_overload_is_an_error_alone_and_a_flag_in_a_batch():
     for load in (6e6, -1.4e6):
         with pytest.raises(cb.AnalysisError, match="cannot carry"):

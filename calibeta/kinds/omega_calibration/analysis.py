@@ -7,13 +7,12 @@ from calibeta.context import RunContext
 from calibeta.kinds.omega_calibration import report
 from calibeta.kinds.omega_calibration.study import OmegaCalibrationStudy
 from calibeta.report.blocks import ResultTable, Section
+from calibeta.report.frames import pushover_warnings
 from calibeta.report.mechanisms import steel_table
 from calibeta.results import Result
 from calibration.omega import OmegaCalibration, calibrate_omega
 from designs.errors import AnalysisError
-from designs.messages import Message
 from designs.model import Array
-from seismic.structures.frames.column_steel import steel_ratios
 from seismic.structures.frames.pushover import Pushover, pushover
 
 
@@ -32,7 +31,7 @@ class OmegaCalibrationResult(Result):
     @property
     def steel_ratios(self) -> dict[str, Array]:
         """Of each calibrated design's columns, shape (storeys, lines)."""
-        return {name: steel_ratios(frame) for name, frame in self.calibration.designs.items()}
+        return {name: frame.steel_ratios for name, frame in self.calibration.designs.items()}
 
     def data(self) -> dict[str, Any]:
         found = self.calibration
@@ -91,10 +90,5 @@ def analyse(study: OmegaCalibrationStudy, context: RunContext) -> OmegaCalibrati
     pushovers = {
         name: pushover(frame.adjusted(found.omega, rule).sampled(**means)) for name, frame in frames.items()
     }
-    notes = [
-        Message("{case}: {warning}", case=name, warning=warning)
-        for name, curve in pushovers.items()
-        for warning in curve.warnings
-    ]
-    warnings = (*study.variable_warnings(), *found.warnings, *notes)
+    warnings = (*study.variable_warnings(), *found.warnings, *pushover_warnings(pushovers.items()))
     return OmegaCalibrationResult(study=study, warnings=warnings, calibration=found, pushovers=pushovers)

@@ -32,12 +32,10 @@ class PushoverResult(Result):
         return found
 
     def tables(self) -> dict[str, ResultTable]:
-        return {
-            "pushover": self.summary()[0],
-            "capacity_curve": frames.curve_table(self.pushover),
-            "hinge_sequence": frames.sequence_table(self.pushover),
-            **(fragility_tables({tr("As given"): self.fragility}, self._levels()) if self.fragility else {}),
-        }
+        tables = frames.pushover_tables(self.pushover)
+        if self.fragility:
+            tables |= fragility_tables({tr("As given"): self.fragility}, self._levels())
+        return tables
 
     def summary(self) -> list[ResultTable]:
         outcome = frames.outcome_table({tr("As given"): self.pushover})
@@ -52,8 +50,8 @@ class PushoverResult(Result):
 
     def headline(self) -> dict[str, float]:
         return {
-            "Vmax (kN)": self.pushover.max_base_shear / KILO,
-            "Δmax (m)": self.pushover.ultimate_displacement,
+            "Vmax (kN)": self.pushover.max_shear / KILO,
+            "Δmax (m)": self.pushover.max_displacement,
             "T (s)": self.pushover.period,
         }
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from calibeta.context import RunContext
 from calibeta.kinds.strong_column.result import Case, StrongColumnResult
 from calibeta.kinds.strong_column.study import StrongColumnStudy
+from calibeta.report.frames import pushover_warnings
 from designs.messages import Message
 from seismic.structures.frames.pushover import pushover
 from seismic.structures.frames.strength_ratios import strength_ratios
@@ -45,7 +46,6 @@ def analyse(study: StrongColumnStudy, context: RunContext) -> StrongColumnResult
 
 
 def _warnings(cases: list[Case]) -> Iterator[Message]:
-    alike: dict[str, list[tuple[Message, Message]]] = {}
     for case in cases:
         if case.omega and case.reached[0] > case.omega + 0.005:
             yield Message(
@@ -62,12 +62,4 @@ def _warnings(cases: list[Case]) -> Iterator[Message]:
                 total=case.mechanisms.samples,
             )
         yield from case.fragility.warnings if case.fragility else ()
-        for warning in case.pushover.warnings:
-            alike.setdefault(warning.template, []).append((case.name, warning))
-    for (name, warning), *others in alike.values():
-        if others:
-            yield Message(
-                "{case}, and {more} more alike: {warning}", case=name, more=len(others), warning=warning
-            )
-        else:
-            yield Message("{case}: {warning}", case=name, warning=warning)
+    yield from pushover_warnings((case.name, case.pushover) for case in cases)

@@ -14,7 +14,6 @@ from calibeta.results import Result
 from designs.messages import Message
 from designs.model import Array
 from seismic.risk.frame_fragility import FrameFragility
-from seismic.structures.frames.column_steel import steel_ratios
 from seismic.structures.frames.frame import Frame
 from seismic.structures.frames.pushover import Pushover
 from seismic.structures.frames.strength_ratios import StrengthRatios
@@ -41,7 +40,7 @@ class Case:
     @property
     def steel_ratios(self) -> Array:
         """Of the columns, shape (storeys, lines); NaN for those given by their strength."""
-        return steel_ratios(self.design)
+        return self.design.steel_ratios
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -13,6 +13,7 @@ from seismic.structures.concrete.limits import axial_range, limits_under
 from seismic.structures.concrete.section import ConcreteSection, checked
 
 _POINTS = 41  # before first yield, and again after it
+_SOFTENED = 0.9  # of the peak; an ultimate moment below it is reported
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,15 @@ def moment_curvature(
                 "The load is so near the squash load that the section stops carrying it at a strain of "
                 "{strain:.4f}, before the ultimate strain. The curve ends there.",
                 strain=last.top_strain,
+            )
+        )
+    if last.moment < _SOFTENED * moments.max():
+        warnings.append(
+            Message(
+                "The moment has fallen from {peak:.1f} to {last:.1f} kN·m by the ultimate strain. Columns, "
+                "hinges and the interaction diagram take the latter as the strength.",
+                peak=moments.max() / 1e3,
+                last=last.moment / 1e3,
             )
         )
     return MomentCurvature(at, moments, None if brittle else first, last, tuple(warnings))

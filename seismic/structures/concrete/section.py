@@ -32,12 +32,17 @@ def checked(name: str, value: Numbers, test: Callable[[Array], Any], demand: str
 
 def within(name: str, value: Numbers, low: float, high: float, span: str) -> Array:
     """`checked` against a closed range, which `span` gives in words."""
+    if isinstance(value, float | int) and low <= value <= high:  # a single pushover checks dozens of these
+        return np.array([value], dtype=float)
     return checked(name, value, lambda x: (x >= low) & (x <= high), span)
 
 
 def side_by_side(columns: Sequence[Array]) -> Array:
     """Shape (n, columns), from columns of shape (1,) or (n,)."""
-    table = np.empty((sample_count(columns), len(columns)))
+    count = sample_count(columns)
+    if count == 1:
+        return np.concatenate(columns)[None]
+    table = np.empty((count, len(columns)))
     for place, column in enumerate(columns):
         table[:, place] = column
     return table
@@ -45,7 +50,7 @@ def side_by_side(columns: Sequence[Array]) -> Array:
 
 def sample_count(arrays: Sequence[Array]) -> int:
     """The common length of those arrays whose length is not 1."""
-    lengths = {len(array) for array in arrays} - {1}
+    lengths = set(map(len, arrays)) - {1}
     if len(lengths) > 1:
         raise InputError(f"The arrays of samples differ in length: {sorted(lengths)}.")
     return lengths.pop() if lengths else 1

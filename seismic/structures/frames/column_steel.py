@@ -62,12 +62,6 @@ def column_sections(frame: Frame) -> list[ConcreteSection]:
     return sections
 
 
-def steel_ratios(frame: Frame) -> Array:
-    """The columns' steel over their gross area, shape (storeys, lines). NaN for those that are no section."""
-    ratios = [m.steel_ratio[0] if isinstance(m, ConcreteSection) else math.nan for m in frame.members()]
-    return np.array(ratios[: len(frame.storeys) * (len(frame.bays) + 1)]).reshape(len(frame.storeys), -1)
-
-
 def with_column_steel(frame: Frame, factors: Array) -> Frame:
     """The frame with each column's steel times its factor, of shape (storeys, lines)."""
     pairs = list(zip(column_sections(frame), factors.ravel().tolist(), strict=True))
@@ -81,7 +75,7 @@ def steel_factors(frame: Frame, omega: float, rule: ColumnRule) -> Array:
 
     if not 0 < omega <= MAX_OMEGA:
         raise InputError(f"omega is {omega:g}. It must lie above 0 and up to {MAX_OMEGA:g}.")
-    sums, sections, given = strength_ratios(frame), column_sections(frame), steel_ratios(frame)
+    sums, sections, given = strength_ratios(frame), column_sections(frame), frame.steel_ratios
     storeys, lines = given.shape
     ratios = given.copy() if rule.start_ratio is None else np.full_like(given, rule.start_ratio)
 

@@ -5,7 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Self, TypeAlias
 
+import numpy as np
+
 from designs.errors import InputError, require_choice
+from designs.model import Array
 from seismic.structures.concrete.section import ConcreteMaterials, ConcreteSection, Numbers
 
 MAX_HINGES = 2_000  # 60 storeys of 7 bays have 1,800
@@ -111,6 +114,15 @@ class Frame:
                     )
                 found += row
         return found
+
+    @property
+    def steel_ratios(self) -> Array:
+        """The columns' steel over their gross area, shape (storeys, lines). NaN where one is no section."""
+        shape = len(self.storeys), len(self.bays) + 1
+        columns = self.members()[: math.prod(shape)]
+        return np.reshape(
+            [c.steel_ratio[0] if isinstance(c, ConcreteSection) else np.nan for c in columns], shape
+        )
 
     def with_members(self, members: Sequence[Member]) -> Self:
         """The frame with other members, listed as `members` lists them."""

@@ -14,10 +14,8 @@ YIELD, ULTIMATE, ROTATION, STIFFNESS = range(1, 5)
 PER_SIDE = 4
 
 UNBOUNDED = 1e30
-DIAGRAM_POINTS = 30  # besides the corners; the chords between them are within about 0.3% of the curve
-AXIAL_REACH = (
-    0.9  # of the squash load; beyond it a column has next to no bending strength, and counts as failed
-)
+DIAGRAM_POINTS = 30  # besides the corners
+AXIAL_REACH = 0.9  # of the squash load; beyond it a column can hardly bend, and counts as failed
 
 
 def hinge_law(member: Member, length: float, *, column: bool, hardening: bool) -> Array:
@@ -39,8 +37,8 @@ def _one_side(section: ConcreteSection, forces: Array, length: float, hardening:
     first, last = found.first_yield, found.ultimate
     rotation = (last[..., CURVATURE] - first[..., CURVATURE]) * section.hinge_length(length / 2)[:, None]
     side = np.empty((*rotation.shape, PER_SIDE))
-    side[..., 0] = np.minimum(first[..., MOMENT], last[..., MOMENT]) if hardening else last[..., MOMENT]
-    side[..., 1] = last[..., MOMENT]
+    side[..., 1] = most = _inscribed(section, forces, last[..., MOMENT])
+    side[..., 0] = np.minimum(first[..., MOMENT], most) if hardening else most
     # Near pure tension the curvature has no bound, and a hinge's rotation is held to what means anything.
     side[..., 2] = np.clip(rotation, 0, 1)
     gain, travel = side[..., 1] - side[..., 0], side[..., 2].copy()
@@ -48,6 +46,19 @@ def _one_side(section: ConcreteSection, forces: Array, length: float, hardening:
     travel[:, :-1] += travel[:, 1:]
     side[..., 3] = gain / np.maximum(travel, 1e-6)
     return side
+
+
+def _inscribed(section: ConcreteSection, forces: Array, moments: Array) -> Array:
+    """The knots' moments, lowered where the diagram is hollow, so that no chord passes outside it.
+
+    It is so in tension with steel that hardens, and near the squash load with ductile concrete.
+    Nowhere is a chord further from a hollow curve than twice its distance at the middle.
+    """
+    if forces.shape[1] == 1:
+        return moments
+    middle = limits_under(section, (forces[:, :-1] + forces[:, 1:]) / 2).ultimate[..., MOMENT]
+    excess = np.pad(np.maximum(moments[:, :-1] + moments[:, 1:] - 2 * middle, 0), ((0, 0), (1, 1)))
+    return np.asarray(moments - np.maximum(excess[:, :-1], excess[:, 1:]))
 
 
 def _given_law(member: PlasticMember) -> Array:
@@ -61,7 +72,7 @@ def _given_law(member: PlasticMember) -> Array:
         member.strength if member.negative_strength is None else member.negative_strength,
     ):
         strength = within("A hinge's strength", given, 1e-6, 1e15, "positive, in either direction")
-        columns += [strength, np.full(1, UNBOUNDED), rotation, stiffness]
+        columns += [strength, np.array([UNBOUNDED]), rotation, stiffness]
     return _for_any_force(side_by_side(columns))
 
 

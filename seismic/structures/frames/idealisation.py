@@ -28,7 +28,7 @@ class IdealisedCurve:
         return self.yield_shear / self.yield_displacement
 
 
-def idealise(displacement: ArrayLike, shear: ArrayLike, *, up_to: float = np.inf) -> IdealisedCurve:
+def idealise_curve(displacement: ArrayLike, shear: ArrayLike, *, up_to: float = np.inf) -> IdealisedCurve:
     """Idealise a curve that starts at the origin.
 
     The first line is the secant at 0.6·Vy. The second ends on the curve at the peak shear (the far end

@@ -80,7 +80,7 @@ def map_paths(function: Callable[[Path], Outcome], frame: Frame) -> list[Outcome
 
     def chunk(start: int) -> list[Outcome]:
         part = frame if count <= size else take_samples(frame, slice(start, start + size))
-        return [function(path) for path in _paths(part, layout)]
+        return [function(path) for path in paths_of(part)]
 
     return [outcome for outcomes in map_threads(chunk, range(0, count, size)) for outcome in outcomes]
 
@@ -107,8 +107,9 @@ def _repeated(array: Array, count: int) -> Array:
     return array if len(array) == count else np.repeat(array, count, axis=0)
 
 
-def _paths(frame: Frame, layout: Layout) -> list[Path]:
-    given = properties_of(frame)
+def paths_of(frame: Frame) -> list[Path]:
+    """The path of each of a few samples, all held at once."""
+    layout, given = layout_of(frame), properties_of(frame)
     knots, spans = hinge_laws(frame, layout)
     count = sample_count([knots, *vars(given).values()])
     given = Properties(*(_repeated(array, count) for array in vars(given).values()))

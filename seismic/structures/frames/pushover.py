@@ -12,7 +12,7 @@ from seismic.structures.concrete.moment_curvature import require_single
 from seismic.structures.frames import events
 from seismic.structures.frames.frame import Frame
 from seismic.structures.frames.mechanisms import MECHANISMS
-from seismic.structures.frames.paths import BEAM_COLLAPSE, BUCKLING, Path, map_paths
+from seismic.structures.frames.paths import BEAM_COLLAPSE, BUCKLING, Path, map_paths, paths_of
 from seismic.structures.frames.samples import count_samples
 from seismic.structures.frames.spans import SPAN_TOLERANCE, span_demand
 
@@ -60,8 +60,8 @@ class Pushover:
 
     period: float
     initial_stiffness: float
-    max_base_shear: float
-    ultimate_displacement: float
+    max_shear: float
+    max_displacement: float
     ending: str
     ending_hinge: str | None
     mechanism: str
@@ -83,7 +83,7 @@ class Pushover:
 def pushover(frame: Frame) -> Pushover:
     """Apply gravity, then push the frame from event to event. Raises AnalysisError if gravity fails it."""
     require_single(count_samples(frame), "pushover", "frame_response")
-    return pushovers(frame)[0]
+    return _read(paths_of(frame)[0], frame)
 
 
 def pushovers(frame: Frame) -> list[Pushover]:
@@ -103,8 +103,8 @@ def _read(path: Path, frame: Frame) -> Pushover:
     return Pushover(
         period=path.period,
         initial_stiffness=float(path.stiffness / layout.levels[-1] / path.elastic[-1, -2]),
-        max_base_shear=float(shear.max()),
-        ultimate_displacement=float(roof[-1]),
+        max_shear=float(shear.max()),
+        max_displacement=float(roof[-1]),
         ending=ENDINGS[path.ending],
         ending_hinge=culprit,
         mechanism=MECHANISMS[path.mechanism],

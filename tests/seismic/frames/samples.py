@@ -116,7 +116,7 @@ def imbalance(frame, found):
     vertical[:, :, 1:] -= halves - shear
     return (
         np.abs(state @ joints.T).max() / np.abs(found.moments).max(),
-        np.abs(lateral).max() / found.max_base_shear,
+        np.abs(lateral).max() / found.max_shear,
         np.abs(vertical).max() / np.abs(forces).max(),
     )
 

@@ -20,14 +20,14 @@ SPECTRUM = cb.covenin_1756_2001(zone=5, form="S2", phi=0.9)
     ],
 )
 def test_straight_branches_are_kept(curve, corners):
-    assert tuple(vars(cb.idealise(*np.transpose(curve))).values()) == pytest.approx(corners)
+    assert tuple(vars(cb.idealise_curve(*np.transpose(curve))).values()) == pytest.approx(corners)
 
 
 def test_any_curve_is_idealised_with_equal_areas_and_the_secant_at_sixty_per_cent():
     for seed in range(15):
         found = cb.pushover(concrete_frame(seed))
         u, v = found.roof_displacement, found.base_shear
-        lines = cb.idealise(u, v)
+        lines = cb.idealise_curve(u, v)
         area = np.trapezoid([0, lines.yield_shear, lines.peak_shear], [0, lines.yield_displacement, u[-1]])
         assert area == pytest.approx(np.trapezoid(v, u))
         assert np.interp(0.6 * lines.yield_displacement, u, v) == pytest.approx(0.6 * lines.yield_shear)
@@ -41,7 +41,7 @@ def test_the_target_of_an_elastoplastic_portal_follows_the_hand_calculation():
     curve = cb.pushover(cb.Frame(bays=[6], storeys=[cb.Storey(height=3, column=column, beam=beam, mass=1e5)]))
     period, ratio = 2 * math.pi * math.sqrt(1e5 * 27 / (24 * 5e7)), 0.702 * G * 1e5 / 1e5
     c1, c2 = 1 + (ratio - 1) / (90 * period**2), 1 + ((ratio - 1) / period) ** 2 / 800
-    found = cb.target_displacement(curve, SPECTRUM, method=cb.CoefficientMethod(site_class="C"))
+    found = cb.target_displacement(curve, SPECTRUM, site_class="C")
     assert found.displacement == pytest.approx(c1 * c2 * 0.702 * G * (period / 2 / math.pi) ** 2, rel=1e-4)
     weak = cb.target_displacement(curve, SPECTRUM, scale=0.01)
     assert (weak.c1, weak.c2) == (1, 1)
@@ -51,7 +51,7 @@ def test_without_scatter_the_median_brings_the_demand_to_each_threshold():
     frame = paper_frame()
     found = cb.frame_fragility(frame, cb.Variables(fc=25e6), SPECTRUM, spectrum_a0=0.3, record_dispersion=0.4)
     curve = cb.pushover(frame)
-    lines = cb.idealise(curve.roof_displacement, curve.base_shear)
+    lines = cb.idealise_curve(curve.roof_displacement, curve.base_shear)
     uy, uu = lines.yield_displacement, lines.ultimate_displacement
     demands = [
         cb.target_displacement(curve, SPECTRUM, scale=a0 / G / 0.3).displacement

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import calibeta as cb
+from seismic.structures.frames.hinges import ULTIMATE, hinge_law
 from tests.seismic.frames.samples import collapse_shear, concrete_frame, diagram_use, imbalance, plastic_frame
 
 
@@ -29,7 +30,7 @@ def test_any_frame_collapses_at_the_load_of_limit_analysis(ties):
     for seed in range(40):
         frame = plastic_frame(seed, ties=ties, max_drift=0.5)
         found = cb.pushover(frame)
-        assert found.max_base_shear == pytest.approx(collapse_shear(frame, found.pattern), rel=1e-7)
+        assert found.max_shear == pytest.approx(collapse_shear(frame, found.pattern), rel=1e-7)
         assert max(imbalance(frame, found)) < 1e-8
         assert found.mechanism_formed
         assert_hinges_dissipate(found)
@@ -45,7 +46,7 @@ def test_softening_frames_stay_in_equilibrium_and_within_their_strengths():
         assert max(imbalance(frame, found)) < 0.003
         bounds = np.repeat([(-m.negative_strength, m.strength) for m in frame.members()], 2, axis=0).T
         assert (found.moments / np.where(found.moments > 0, bounds[1], bounds[0])).max() < 1 + 1e-8
-        assert found.base_shear[-1] < found.max_base_shear
+        assert found.base_shear[-1] < found.max_shear
         assert_hinges_dissipate(found)
 
 
@@ -59,6 +60,37 @@ def test_with_interaction_no_hinge_leaves_its_diagram(hardening):
         assert max(imbalance(frame, found)) < 1e-8
         if not hardening:  # and a hinge that turns stays on it
             assert use[1:][np.abs(np.diff(found.rotations, axis=0)) > 1e-12].min() > 0.99
+
+
+@pytest.mark.parametrize(("seed", "hardening", "p_delta"), [(2, True, True), (1, False, False)])
+def test_hinges_that_follow_the_axial_force_match_small_steps_in_opensees(seed, hardening, p_delta):
+    pytest.importorskip("openseespy.opensees", exc_type=(ImportError, RuntimeError))
+    from benchmarks.opensees_interaction import interaction_differences
+
+    frame = concrete_frame(seed, largest=(4, 2), hardening=hardening, p_delta=p_delta)
+    curve, end = interaction_differences(frame.with_materials(ultimate_strain=0.005))
+    assert curve < 0.003  # without interaction, these two differ by 1.6% and 0.7%
+    assert end < 0.01
+
+
+@pytest.mark.parametrize("ultimate_strain", [0.003, 0.008])
+def test_hinge_laws_stay_inside_diagrams_that_are_hollow(ultimate_strain):
+    for seed in range(10):
+        section = concrete_frame(seed).with_materials(ultimate_strain=ultimate_strain).members()[0]
+        knots = hinge_law(section, 3.0, column=True, hardening=False)[0]
+        forces = np.linspace(knots[0, 0], knots[-1, 0], 400)
+        exact = cb.section_response(section, axial_load=forces)["ultimate_moment"]
+        excess = np.interp(forces, knots[:, 0], knots[:, ULTIMATE]) - exact
+        assert excess[exact > 0].max() < 5e-4 * exact.max()  # with no strength left, a column has failed
+
+
+def test_samples_in_a_plain_list_count_as_samples():
+    frame, fc = concrete_frame(1, largest=(1, 1)), np.linspace(20e6, 40e6, 210)
+    listed = frame.with_materials(fc=fc.tolist())
+    np.testing.assert_equal(cb.frame_response(listed), cb.frame_response(frame.with_materials(fc=fc)))
+    for single in (cb.pushover, cb.strength_ratios):
+        with pytest.raises(cb.InputError, match="single numbers"):
+            single(listed)
 
 
 def test_interaction_weakens_the_lifted_column():
@@ -76,14 +108,14 @@ def test_hardening_and_rotation_capacity_follow_the_closed_form():
     found = cb.pushover(portal(column, member(1e9, inertia=100.0, area=100.0)))
     moment = 100e3 + 2e6 * 0.01
     assert (found.ending, found.mechanism) == ("rotation-capacity", "storey")
-    assert found.max_base_shear == pytest.approx(4 * moment / 3, rel=1e-4)
-    assert found.ultimate_displacement == pytest.approx(0.03 + moment * 9 / (6 * 25e9 * 2e-3), rel=1e-4)
+    assert found.max_shear == pytest.approx(4 * moment / 3, rel=1e-4)
+    assert found.max_displacement == pytest.approx(0.03 + moment * 9 / (6 * 25e9 * 2e-3), rel=1e-4)
 
 
 def test_p_delta_takes_all_the_strength_at_the_closed_form_drift():
     found = cb.pushover(portal(member(100e3), member(1e9), joint_load=2e6, p_delta=True))
     assert found.ending == "no-strength"
-    assert found.ultimate_displacement == pytest.approx(4 * 100e3 / 4e6, rel=1e-3)
+    assert found.max_displacement == pytest.approx(4 * 100e3 / 4e6, rel=1e-3)
 
 
 def test_a_soft_storey_under_a_flexible_frame_snaps():
@@ -180,7 +212,7 @@ def test_a_batch_equals_its_samples_on_any_number_of_threads(p_delta, monkeypatc
     for k in (0, 77, 229):
         one = cb.pushover(frame.with_materials(fc=fc[k]))
         batch = [found[0][name][k] for name in ("max_shear", "max_displacement", "period")]
-        assert batch == pytest.approx([one.max_base_shear, one.ultimate_displacement, one.period], rel=1e-7)
+        assert batch == pytest.approx([one.max_shear, one.max_displacement, one.period], rel=1e-7)
 
 
 @pytest.mark.parametrize(

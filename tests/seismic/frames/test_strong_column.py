@@ -30,8 +30,8 @@ def test_adjusted_columns_reach_omega_and_no_more(procedure, roof):
 
 def test_steel_is_never_taken_away_unless_asked_and_has_a_limit():
     frame = paper_frame()
-    assert cb.steel_ratios(cb.adjust_columns(frame, 1.0)) == pytest.approx(0.0253)
-    assert cb.steel_ratios(cb.adjust_columns(frame, 1.0, rule=cb.ColumnRule(start_ratio=0.01))).max() < 0.0253
+    assert cb.adjust_columns(frame, 1.0).steel_ratios == pytest.approx(0.0253)
+    assert cb.adjust_columns(frame, 1.0, rule=cb.ColumnRule(start_ratio=0.01)).steel_ratios.max() < 0.0253
     with pytest.raises(cb.AnalysisError, match="out of reach at floor 2, line 1"):
         cb.adjust_columns(frame, 3.0)
 
