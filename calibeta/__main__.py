@@ -1,6 +1,6 @@
 """`python -m calibeta`."""
 
-from calibeta.cli import main
+from calibeta.cli import program
 
 if __name__ == "__main__":
-    main()
+    program()

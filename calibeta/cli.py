@@ -1,5 +1,6 @@
 """The command line: its subcommands, and what becomes of their errors."""
 
+import gc
 import os
 import sys
 from importlib import import_module
@@ -41,13 +42,22 @@ def build_app() -> typer.Typer:
     return app
 
 
-def main(arguments: list[str] | None = None) -> None:
-    arguments = sys.argv[1:] if arguments is None else arguments
+def program() -> None:
+    """The command as a process of its own, which may tune the interpreter."""
+    # The matrices are small, and idle BLAS threads spin on the cores that the kernels need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Importing the libraries makes half a million objects, which the collector would scan again and again.
+    gc.set_threshold(100_000, 5, 5)
+    try:
+        main(sys.argv[1:])
+    finally:
+        gc.freeze()
+
+
+def main(arguments: list[str]) -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a legacy code page has no β
             stream.reconfigure(errors="replace")
-    # The matrices are small, and idle BLAS threads spin on the cores that the kernels need.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         refuse_shadowed_packages()
     except ImportError as error:
@@ -57,6 +67,10 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         # --debug is taken wherever it stands.
         build_app()([word for word in arguments if word != "--debug"], prog_name="calibeta")
+    except SystemExit as stop:
+        if stop.code == 130:
+            print("Interrupted. Sweeps and solver runs resume with the same command.", file=sys.stderr)
+        raise
     except Exception as error:
         if "--debug" in arguments:
             import traceback

@@ -44,6 +44,9 @@ def plot_bytes(plot: Plot, file_format: str) -> bytes:
         figure = Figure(figsize=(WIDTH, plot.height), layout="constrained")
         plot.draw(figure)
         _label_log_axes_plainly(figure)
+        if engine := figure.get_layout_engine():  # left to savefig, this would draw the figure twice
+            engine.execute(figure)
+            figure.set_layout_engine(None)
         content = io.BytesIO()
         undated = {"Date": None, "Creator": None, "Format": None, "Type": None}
         figure.savefig(
