@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 _PANELS_ACROSS = 3
 _MOST_PANELS = 12
 _MOST_FAMILIES = 6
+_MOST_NUMBERED = 9  # they are sorted as text
+_FAMILY_TEXT: dict[str, Any] = {"fontsize": 7, "color": "#555555", "in_layout": False}
 
 
 def style(result: "CalibrationResult", factor_set: FactorSet, **changes: Any) -> dict[str, Any]:
@@ -54,11 +56,17 @@ def legend_below(figure: "Figure", handles: list[Any], names: list[str]) -> None
 
 
 def _abscissa(result: "CalibrationResult") -> tuple[str, Any]:
-    parameters = result.problem.situations.parameters
-    if not parameters:
-        return tr("Situation"), result.problem.situations.rows + 1
-    name = result.abscissa or max(parameters, key=lambda one: len(np.unique(parameters[one])))
-    return heading(result, name), parameters[name]
+    """The parameter with most values; or the situations' numbers, where that would only pile them up."""
+    situations = result.problem.situations
+    counts = {name: len(np.unique(values)) for name, values in situations.parameters.items()}
+    if not result.abscissa and len(situations) <= _MOST_NUMBERED:
+        most = max(counts.values(), default=0)
+        if most < min(3, len(situations)):
+            return tr("Situation"), (situations.rows + 1).astype(str)
+    if not counts:
+        return tr("Situation"), situations.rows + 1
+    name = result.abscissa or max(counts, key=counts.__getitem__)
+    return heading(result, name), situations.parameters[name]
 
 
 def _draw_sets(
@@ -70,19 +78,18 @@ def _draw_sets(
     named = levels.dtype.kind == "U"
     positions = np.arange(len(levels)) if named else levels
     if named:
-        axes.set_xticks(positions, levels, rotation=30 * (len(levels) > 3))
+        axes.set_xticks(positions, levels, rotation=30 * (len("".join(levels)) > 20))
     axes.set_xlabel(name)
-    families, handles = [] if named else _families(result, parameter), []
+    families, handles = {} if named else _families(result, parameter), []
     for key, factor_set in result.factor_sets.items():
         look, known = style(result, factor_set), np.isfinite(values[key])
-        for family in families:
+        for words, family in families.items():
             counts = np.bincount(members[known & family], minlength=len(levels))
             totals = np.bincount(members[known & family], values[key][known & family], len(levels))
-            axes.plot(
-                positions[counts > 0],
-                totals[counts > 0] / counts[counts > 0],
-                **style(result, factor_set, marker=""),
-            )
+            x, y = positions[counts > 0], totals[counts > 0] / counts[counts > 0]
+            axes.plot(x, y, **style(result, factor_set, marker=""))
+            if len(families) > 1 and factor_set.role == "current" and len(x) and np.ptp(values[key][known]):
+                axes.annotate(words, (x[0], y[0]), (3, -9), textcoords="offset points", **_FAMILY_TEXT)
         _, first = np.unique(
             np.column_stack([members, values[key].round(3)])[known], axis=0, return_index=True
         )
@@ -95,14 +102,17 @@ def _draw_sets(
     return handles
 
 
-def _families(result: "CalibrationResult", abscissa: Array) -> list[Any]:
-    """Masks of the situations that differ in the abscissa alone; all as one where the kind chose it."""
-    others = [values for values in result.problem.situations.parameters.values() if values is not abscissa]
+def _families(result: "CalibrationResult", abscissa: Array) -> dict[str, Any]:
+    """Masks of the situations that differ in the abscissa alone, by what they share. All are one
+    family where the kind chose the abscissa."""
+    parameters = result.problem.situations.parameters
+    others = {n: x for n, x in parameters.items() if x is not abscissa and len(np.unique(x)) > 1}
     if result.abscissa or not others:
-        return [np.ones(len(abscissa), bool)]
-    codes = np.column_stack([np.unique(values, return_inverse=True)[1] for values in others])
-    kinds, members = np.unique(codes, axis=0, return_inverse=True)
-    return [members.ravel() == kind for kind in range(len(kinds))] if len(kinds) <= _MOST_FAMILIES else []
+        return {"": np.ones(len(abscissa), bool)}
+    words = [x.tolist() if x.dtype.kind == "U" else [f"{n} = {v:g}" for v in x] for n, x in others.items()]
+    names = np.array([", ".join(row) for row in zip(*words, strict=True)])
+    distinct = np.unique(names).tolist()
+    return {name: names == name for name in distinct} if len(distinct) <= _MOST_FAMILIES else {}
 
 
 def factors_plot(result: "CalibrationResult") -> Plot:
