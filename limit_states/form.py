@@ -31,6 +31,8 @@ class DesignPoint:
 
 @dataclass(frozen=True)
 class FormResult:
+    """FORM's index and design point, the other points found, and a sampling check."""
+
     beta: float  # distance to the nearest design point; negative if the medians fail
     pf: float  # Φ(−beta)
     design_point: dict[str, float]

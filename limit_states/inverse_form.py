@@ -22,6 +22,8 @@ REFINEMENTS = 60
 
 @dataclass(frozen=True)
 class InverseFormResult:
+    """The parameter's value at the target index, and FORM's result there."""
+
     value: float  # of the parameter
     form: FormResult  # at that value
     warnings: tuple[Message, ...]

@@ -22,6 +22,8 @@ BATCH_NUMBERS = 2**20
 
 @dataclass(frozen=True)
 class SormResult:
+    """SORM's index and probability, beside FORM's index and a sampling check."""
+
     beta: float  # −Φ⁻¹(pf)
     pf: float
     beta_form: float

@@ -22,6 +22,8 @@ from limit_states.systems import LimitState
 
 @dataclass(frozen=True)
 class SystemResult:
+    """A system's first-order index and probability, and each component's design point."""
+
     beta: float  # −Φ⁻¹(pf)
     pf: float
     components: dict[str, DesignPoint]  # of each limit state that has one, taken alone

@@ -156,6 +156,28 @@ def test_too_few_samples_warn_and_far_too_few_fail():
     assert refusal.value.estimate.pf_cov > 0.3
 
 
+@pytest.mark.parametrize(
+    ("limit_state", "count", "beta", "pf"),
+    [
+        (
+            "min(where(x1 <= 3.5, 0.85 - x1/10, 4 - x1), where(x2 <= 2, 2.3 - x2, 0.5 - x2/10))",
+            2,
+            4,
+            3.196e-5,
+        ),
+        ("(x1 - 3)^2 + (x2 - 2)^2 - 0.25", 2, 13**0.5 - 0.5, stats.ncx2.cdf(0.25, 2, 13)),
+        ("abs(x1 + x2 - 5) - 0.2", 2, 4.8 / 2**0.5, ndtr(-4.8 / 2**0.5) - ndtr(-5.2 / 2**0.5)),
+        ("atan(20*(3.5 - x1 - x2/2))", 2, 3.5 / 1.25**0.5, ndtr(-3.5 / 1.25**0.5)),
+        ("25 - x1^2 - x2^2 - x3^2 - x4^2 - x5^2", 5, 5, stats.chi2.sf(25, 5)),
+    ],
+    ids=["misleading slopes", "island", "slab", "saturating", "sphere"],
+)
+def test_awkward_domains_of_failure(limit_state, count, beta, pf):
+    assert cb.form(limit_state, unit_normals(count), check=False).beta == pytest.approx(beta, abs=1e-4)
+    sampled = cb.importance_sampling(limit_state, unit_normals(count), target_cov=0.05)
+    assert sampled.pf == pytest.approx(pf, rel=4 * sampled.pf_cov)
+
+
 def test_importance_sampling_when_the_origin_fails_but_failure_is_rare():
     def margin(**x):
         return sum(value**2 for value in x.values()) - 10

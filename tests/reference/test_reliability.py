@@ -17,11 +17,11 @@ def variables_of(case):
     for variable in case["variables"]:
         parameters = {key: value for key, value in variable.items() if key not in ("name", "distribution")}
         laws[variable["name"]] = getattr(cb, variable["distribution"])(**parameters)
-    return cb.Variables(laws, correlation=case["correlation"])
+    return cb.Variables(laws, correlation=case.get("correlation"))
 
 
 def assert_within_four_errors(result, case):
-    error = np.hypot(result.pf * result.pf_cov, case["pf_reference"] * case["pf_reference_cov"])
+    error = np.hypot(result.pf * result.pf_cov, case["pf_reference"] * (case.get("pf_reference_cov") or 0))
     assert abs(result.pf - case["pf_reference"]) <= 4 * error
 
 
@@ -29,11 +29,11 @@ def assert_within_four_errors(result, case):
 def test_form(case):
     result = cb.form(case["limit_state"], variables_of(case))
     assert result.beta == pytest.approx(case["beta_form"], abs=1e-3)
-    if "multiple_design_points" in case["tags"]:
+    if "multiple_design_points" in case.get("tags", ()):
         assert any("several design points" in warning for warning in result.warnings)
-    elif "design_point" in case:
+    elif case.get("design_point"):
         assert result.design_point == pytest.approx(case["design_point"], rel=2e-3, abs=2e-3)
-    if "form_inaccurate" in case["tags"]:
+    if "form_inaccurate" in case.get("tags", ()):
         assert any("sampling" in warning.lower() for warning in result.warnings)
 
 
