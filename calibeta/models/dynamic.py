@@ -113,7 +113,8 @@ def require_matching_motions(table: ModelTable, motions: "MotionsTable | None") 
     if table.takes_motions and motions is None:
         raise InputError(_NEEDS_MOTIONS.format(table.type))
     if not table.takes_motions and motions is not None:
-        raise InputError(f"A model of type {table.type!r} takes no ground motions. Remove [motions].")
+        mend = "Set model.ground_motion = true, or remove" if hasattr(table, "ground_motion") else "Remove"
+        raise InputError(f"This model of type {table.type!r} takes no ground motions. {mend} [motions].")
 
 
 def build_model(

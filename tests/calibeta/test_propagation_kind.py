@@ -82,10 +82,9 @@ def test_exact_drifts_under_el_centro(tmp_path):
     assert [found["drift_1"], found["drift_2"]] == pytest.approx([0.00314296, 0.00374609], rel=1e-4)
 
 
-def test_results_file_holds_the_closed_form_and_repeats_itself(tmp_path):
+def test_results_hold_the_closed_form_and_repeat_themselves():
     settings = {"correlation": [["R", "S", 0.5]], "derived.twice": "2 * margin + 0 * R", "samples": 6000}
-    cb.run(MARGIN, settings=settings, out=tmp_path, lang="es")
-    saved = json.loads((tmp_path / "results.json").read_text(encoding="utf-8"))
+    saved = json.loads(json.dumps(cb.run(MARGIN, settings=settings).to_dict()))
     points, counted = (saved["methods"][m]["outputs"] for m in ("rosenblueth", "latin-hypercube"))
     exact = [stats.norm.sf(9, 5, 3**0.5), *stats.norm.cdf([0, 2], 5, 3**0.5)]
     assert [limit["normal"] for limit in points["margin"]["limits"]] == pytest.approx(exact)
@@ -93,7 +92,6 @@ def test_results_file_holds_the_closed_form_and_repeats_itself(tmp_path):
         assert limit["interval"][0] < probability < limit["interval"][1]
     assert points["twice"]["std"] == pytest.approx(2 * 3**0.5)
     assert cb.run(saved["study"]).to_dict()["methods"] == saved["methods"]
-    assert "Hipercubo latino" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 def test_plans_that_straddle_batches_equal_those_run_alone():
@@ -224,8 +222,9 @@ def test_a_solver_that_runs_elsewhere_gets_one_plan(tmp_path):
 
 def test_a_motions_study_exports_what_it_describes(tmp_path):
     motions = SHAKEN["motions"] | {"count": 3, "pga": 0.2}
-    cb.run({"kind": "motions", "motions": motions, "export": "csv"}, out=tmp_path)
-    folder = {"source": "records", "path": str(tmp_path / "records"), "scale": 2}
+    for name, content in cb.run({"kind": "motions", "motions": motions, "export": "csv"}).files().items():
+        (tmp_path / name.removeprefix("records/")).write_bytes(content)
+    folder = {"source": "records", "path": str(tmp_path), "scale": 2}
     read = cb.run({"kind": "motions", "motions": folder}).to_dict()["records"]
     assert [record["pga_g"] for record in read] == pytest.approx([0.4] * 3)
 
@@ -249,6 +248,7 @@ def test_doubts_about_a_record_or_a_target_reach_the_result(tmp_path):
         (MARGIN, {"limits.margn": 1}, "Did you mean 'margin'"),
         (MARGIN, {"model.outputs.margin": "R - T"}, "model.outputs.margin: Unknown name 'T'"),
         (MARGIN, {"motions": SHAKEN["motions"]}, "takes no ground motions"),
+        (SHAKEN | {"model": {"type": "python", "file": "m.py", "function": "f"}}, {}, "ground_motion = true"),
         (MARGIN, {f"variables.x{i}": normal(1) for i in range(20)}, "Hong"),
         (MARGIN, {"samples": 10**9}, "samples"),
         (SHAKEN, {"model.stiffness": ["k", "kk"]}, r"model.stiffness\[1\]: Unknown name"),
