@@ -9,12 +9,15 @@ from tests.support import shared
 
 FOLDER = shared("records")
 INDEX = json.loads((FOLDER / "index.json").read_text(encoding="utf-8"))
+WITHOUT_TIMES = ("one_column", "wrapped")
+PLAIN_NUMBERS = (*WITHOUT_TIMES, "two_column", "csv")
 
 
 @pytest.mark.parametrize("entry", INDEX["records"], ids=lambda entry: entry["file"])
 def test_record_matches_the_index(entry):
-    is_bare = entry["format"] in ("one_column", "wrapped")
-    options = {"dt": entry["dt"], "unit": entry["units"]} if is_bare else {}
+    # Plain numbers need not state a unit or a step. If they do, these must agree with it.
+    options = {"unit": entry["units"]} if entry["format"] in PLAIN_NUMBERS else {}
+    options |= {"dt": entry["dt"]} if entry["format"] in WITHOUT_TIMES else {}
     record = cb.read_record(FOLDER / entry["file"], **options)
     assert (record.points, record.dt) == (entry["npts"], pytest.approx(entry["dt"], rel=1e-9))
     assert cb.record_measures(record).pga_g == pytest.approx(entry["pga_g"], rel=1e-5)
