@@ -44,6 +44,20 @@ def test_a_pushover_study_works_in_kilonewtons_and_tonnes(tmp_path):
     assert "Secuencia de rótulas" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
+def test_a_mass_in_kilograms_draws_a_warning():
+    assert not cb.run(PORTAL).warnings
+    heavy = [PORTAL["model"]["storeys"][0] | {"mass": 30_000}]
+    assert "Check the units" in cb.run(PORTAL, settings={"model.storeys": heavy}).warnings[0]
+
+
+def test_shares_of_a_portal_follow_the_law_of_its_columns_strength():
+    strength = {"distribution": "uniform", "mean": 140, "std": 100 / 12**0.5}  # from 90 to 190 kN·m
+    study = PORTAL | {"kind": "strong-column", "variables": {"M": strength}, "omega": [], "samples": 200}
+    shares = cb.run(study, settings={"model.members.C.strength": "M"}).cases[0].mechanisms.shares
+    # The beam's ends take 110 and 150 kN·m.
+    assert shares == pytest.approx({"storey": 0.2, "mixed": 0.4, "ideal": 0.4, "none": 0})
+
+
 def test_the_column_example_gives_the_papers_table_7():
     result = cb.run(example("concrete-column", methods=["rosenblueth"]))
     found, tables = result.methods["rosenblueth"], result.tables()

@@ -55,7 +55,7 @@ def _rigidities(member: Member, cracked: float) -> tuple[Array, Array]:
         axial = member.modulus * width * depth
         return axial, cracked * axial * depth**2 / 12
     modulus = within(
-        "A member's modulus", member.modulus, 1e6, 1e15, "1 MPa or more (in Python, give it in Pa)"
+        "A member's modulus", member.modulus, 1e6, 1e15, "from 1 to 1e9 MPa (in Python, give it in Pa)"
     )
     area = within("A member's area", member.area, 1e-9, 1e9, "positive")
     return modulus * area, modulus * within("A member's inertia", member.inertia, 1e-15, 1e9, "positive")

@@ -24,6 +24,8 @@ ENDINGS = {
     events.SNAP: "instability",
 }
 
+_ODD_PERIOD = 10  # times the usual one, either way; a slip of 1,000 in a unit gives 32
+
 _GRAVITY_FAILURES = {
     BUCKLING: "it buckles sideways by P-delta. Stiffen the columns",
     BEAM_COLLAPSE: "beam {member} collapses with a hinge in its span. Strengthen it, set check_spans to "
@@ -169,6 +171,16 @@ def _warnings(path: Path, frame: Frame, culprit: str | None) -> tuple[Message, .
                 "overstated.",
                 beam=path.layout.names[2 * (path.layout.columns + int(demand.argmax()))].rpartition(".")[0],
                 ratio=float(demand.max()),
+            )
+        )
+    usual = 0.0466 * float(path.layout.levels[-1]) ** 0.9  # the codes' estimate for concrete frames (s)
+    if not usual / _ODD_PERIOD < path.period < usual * _ODD_PERIOD:
+        found.append(
+            Message(
+                "The period is {period:.3g} s, where frames of this height have about {usual:.2g} s. Check "
+                "the units of the masses and moduli.",
+                period=path.period,
+                usual=usual,
             )
         )
     return tuple(found)
