@@ -23,7 +23,9 @@ class Linearisation:
 
     def jacobian(self, block: Block) -> Array:
         """By the block's coefficients: (rows, limit states, coefficients)."""
-        return np.asarray(np.einsum("frk,frc->rkc", np.nan_to_num(self.slopes), block.basis))
+        return np.asarray(
+            np.einsum("frk,frc->rkc", np.where(np.isfinite(self.slopes), self.slopes, 0), block.basis)
+        )
 
 
 def assess(block: Block, indices: Indices, factors: Columns) -> Array:
@@ -32,9 +34,8 @@ def assess(block: Block, indices: Indices, factors: Columns) -> Array:
     rows = np.tile(block.rows, len(next(iter(factors.values()))))
     parts = (slice(start, start + ROWS_AT_ONCE) for start in range(0, len(rows), ROWS_AT_ONCE))
     beta = np.concatenate([indices({n: v[part] for n, v in flat.items()}, rows[part]) for part in parts])
-    unusable = np.argwhere(~np.isfinite(beta) & (block.problem.importance[rows] > 0))
-    if unusable.size:
-        entry, state = unusable[0]
+    if (unusable := ~np.isfinite(beta) & (block.problem.importance[rows] > 0)).any():
+        entry, state = np.argwhere(unusable)[0]
         values = ", ".join(f"{name} = {flat[name][entry]:.4g}" for name in block.problem.free)
         raise AnalysisError(
             f"Limit state {block.problem.limit_states[state]!r} has no finite index in situation "
@@ -47,7 +48,7 @@ def linearise(block: Block, indices: Indices, coefficients: Array) -> Linearisat
     """By central differences within the bounds. A situation feels only its own factors, so one
     nudge a factor serves every coefficient."""
     free, factors = block.problem.free, block.factors(coefficients)
-    nudged = {name: np.tile(values, (1 + 2 * len(free), 1)) for name, values in factors.items()}
+    nudged = {name: values[None].repeat(1 + 2 * len(free), axis=0) for name, values in factors.items()}
     spans = []
     for position, (name, (lower, upper)) in enumerate(free.items()):
         step = RELATIVE_STEP * np.maximum(np.abs(factors[name]), (upper - lower) / 100)

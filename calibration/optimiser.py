@@ -17,7 +17,7 @@ FLOOR_TOLERANCE = 1e-4
 _SAME_INDICES = 0.03
 _MORE_STARTS = 24
 _SOFTENING = 1e-2
-_RESTARTS = 3
+_RESTARTS = 4
 _FLATTEST = 0.5  # curvature assumed where the indices show none
 
 
@@ -110,7 +110,7 @@ class _Descent:
     def state(self, point: Array) -> tuple[Array, Array]:
         """The indices and their derivatives."""
         if self._latest is None or self._latest[0] != point.tobytes():
-            local = linearise(self.block, self.indices, np.clip(point * self.size, *self.limits))
+            local = linearise(self.block, self.indices, (point * self.size).clip(*self.limits))
             self._latest = point.tobytes(), local.beta, local.jacobian(self.block) * self.size
         return self._latest[1:]
 
@@ -124,6 +124,7 @@ class _Descent:
         return bool(self.margins(point).min(initial=0) > -FLOOR_TOLERANCE)
 
     def objective(self, point: Array) -> tuple[float, Array]:
+        """The loss, kept above zero, and its slopes."""
         beta, jacobian = self.state(point)
         losses, slopes = self.problem.losses(beta, self.rows)
         loss = losses.sum()
@@ -131,16 +132,14 @@ class _Descent:
             is_better = loss < other.loss - 1e-4 * self.softening and self.is_feasible(point)
             if not is_better and not np.any(np.abs(beta - other.beta) > _SAME_INDICES):
                 raise _Retraced
-        # The logarithm has the same minimum, and tames Lind's exponential at a distant start.
-        softened = loss + self.softening
-        return np.log(softened), np.einsum("rk,rkc->c", slopes, jacobian) / softened
+        return loss + self.softening, np.einsum("rk,rkc->c", slopes, jacobian)
 
     def minimise(self, point: Array) -> tuple[Array, bool]:
         """SLSQP may give up at a kink, even at the optimum. That stands if a fresh start gains nothing."""
         least = np.inf
         for _ in range(_RESTARTS):
             point, value, success = self.quasi_newton(point)
-            if self.is_feasible(point) and (success or abs(value - least) < 1e-4):
+            if self.is_feasible(point) and (success or abs(value - least) < 1e-4 * value):
                 return point, True
             least = value
         return point, False
@@ -149,9 +148,13 @@ class _Descent:
         """In axes along which the objective is round at the start, as SLSQP takes it to be."""
         axes, (lower, upper) = self.round_axes(start), self.limits / self.size
 
+        first = self.objective(start)[0]
+
         def objective(move: Array) -> tuple[float, Array]:
             value, slopes = self.objective(start + axes @ move)
-            return value, slopes @ axes
+            if self.problem.penalty.name == "lind":  # the logarithm tames its exponential
+                return np.log(value), slopes @ axes / value
+            return value / first, slopes @ axes / first
 
         def margins(move: Array) -> Array:
             point = start + axes @ move
@@ -168,7 +171,10 @@ class _Descent:
             constraints={"type": "ineq", "fun": margins, "jac": slopes},
             options={"ftol": 1e-8, "maxiter": 60 + 10 * len(start)},
         )
-        return start + axes @ found.x, found.fun, bool(found.success)
+        end = start + axes @ found.x
+        last = self.objective(end)[0]
+        # The tolerance went with the first value, so a long descent is not yet precise.
+        return end, last, bool(found.success) and last > first / 100
 
     def round_axes(self, point: Array) -> Array:
         """The inverse root of the objective's Gauss-Newton Hessian."""

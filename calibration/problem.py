@@ -89,6 +89,10 @@ class CalibrationProblem:
     def everywhere(self, per_limit_state: Array | float) -> Array:
         return np.broadcast_to(per_limit_state, self.importance.shape)
 
+    @cached_property
+    def _targets(self) -> Array:
+        return self.everywhere(self.targets)
+
     def uniform(self, values: Mapping[str, float]) -> Columns:
         """Every factor in every situation: `values` where given, else the current one."""
         return {
@@ -97,11 +101,11 @@ class CalibrationProblem:
 
     def misses(self, beta: Array, rows: Rows) -> Array:
         """Index minus target, (..., rows, limit states); zero where it has no weight."""
-        return np.where(self.importance[rows] > 0, beta - self.everywhere(self.targets)[rows], 0.0)
+        return np.where(self.importance[rows] > 0, beta - self._targets[rows], 0.0)
 
     def losses(self, beta: Array, rows: Rows) -> tuple[Array, Array]:
         """Each index's part of the objective, and its derivative."""
-        loss, slope = self.penalty(self.misses(beta, rows), self.everywhere(self.targets)[rows])
+        loss, slope = self.penalty(self.misses(beta, rows), self._targets[rows])
         return self.importance[rows] * loss, self.importance[rows] * slope
 
     def shortfall(self, beta: Array, rows: Rows) -> Array:
