@@ -14,6 +14,7 @@ from calibeta.models.solvers import UserTable
 from calibeta.study.base import Study
 from calibeta.study.motions import MotionsTable
 from designs.errors import InputError
+from designs.messages import Message
 from designs.model import Model
 from limit_states.expressions import Expression
 from limit_states.problem import as_margin
@@ -65,13 +66,14 @@ class LimitStateStudy(Study):
                 if twice := set(expression.names) & set(known) & set(outputs or ()):
                     raise InputError(f"{min(twice)} is both an input and an output of the model. Rename one.")
 
-    def build_model(self, context: RunContext) -> Model | None:
+    def build_model(self, context: RunContext) -> tuple[Model | None, tuple[Message, ...]]:
+        """The model, and the warnings about its ground motion."""
         if self.model is None:
-            return None
+            return None, ()
         model, records = build_model(self.model, self.motions, context, seed=self.seed)
         if len(records) > 1:
             raise InputError(
                 f"motions: this kind of study takes one ground motion, and there are {len(records)}. "
-                "For the scatter between records, use a study of propagation or fragility."
+                "For the scatter between records, use a study of propagation or risk."
             )
-        return model
+        return model, self.motions.warnings(records) if self.motions else ()

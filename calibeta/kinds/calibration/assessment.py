@@ -43,7 +43,8 @@ class Assessment:
         self._sampled_less_form = np.zeros(setup.applies.shape)
         compared = [setup.problem.uniform(values) for values in ({}, *study.compare.values())]
         self._ranges = design_ranges(setup.problem, setup.code, compared)
-        model = study.build_model(context)
+        model, about_motions = study.build_model(context)
+        self.warnings += about_motions
         if model is not None and self.options.surrogate:
             self._true_model, model = model, self._fit(model, context)
         self.assessor = FormAssessor(

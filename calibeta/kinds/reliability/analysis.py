@@ -26,7 +26,8 @@ _FROM_DESIGN_POINTS = {"form", "sorm", "importance-sampling"}
 
 def analyse(study: ReliabilityStudy, context: RunContext) -> ReliabilityResult:
     variables = build_variables(study.variables, study.correlation)
-    system, solved = study.build_system(study.build_model(context)), None
+    model, about_motions = study.build_model(context)
+    system, solved = study.build_system(model), None
     if study.inverse:
         options: dict[str, Any] = {**study.form.model_dump(), **study.inverse.model_dump(), "check": False}
         with at_key("inverse"):
@@ -46,6 +47,7 @@ def analyse(study: ReliabilityStudy, context: RunContext) -> ReliabilityResult:
     if not results:
         raise AnalysisError("\n".join(f"{method}: {cause}" for method, cause in refused.items()))
     warnings = [
+        *about_motions,
         *(
             Message("{method} gave no result: {cause}", method=method_title(m), cause=c)
             for m, c in refused.items()
