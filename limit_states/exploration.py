@@ -41,6 +41,11 @@ def _batched(g: Margin) -> BatchLimitState:
 def explain(survey: Survey) -> str:
     """Why a survey has no answer, and what to do."""
     if survey.witness is None and survey.status != Status.NOT_FINITE:
+        if not survey.searched:
+            return (
+                "A single search from the medians saw no change of sign; it may have stopped in a dip of "
+                "the limit state. Turn search on, or sample. Check the signs too: failure is below zero."
+            )
         found, verdict = ("negative", "is certain") if survey.origin_fails else ("positive", "cannot happen")
         return (
             f"The limit state was {found} or zero at every point tried. Either failure {verdict}, or the "

@@ -52,6 +52,7 @@ class Survey:
     from_origin: float  # beta of the first search, or NaN
     witness: Array | None  # the nearest point met on the other side from the origin
     origin_fails: bool
+    searched: bool = True  # False after a single local search
 
 
 def tolerance_for(step: float) -> float:
@@ -132,7 +133,8 @@ class _Surveyor:
     def run(self, begin: Array, branches: Sequence[BatchLimitState], search: bool) -> list[Survey]:
         first = self.descend(begin, self.own)
         if not search:
-            return [self._conclude(i, first, first, np.array([i])) for i in range(len(self.own))]
+            surveys = (self._conclude(i, first, first, np.array([i])) for i in range(len(self.own)))
+            return [replace(survey, searched=False) for survey in surveys]
         # Starting again just beside the first point tells a minimum from a saddle.
         starts = [first.u + 0.2 * skew_direction(self.dimensions), *self._spread_starts(first)]
         starts += map(self._branch_starts, branches)

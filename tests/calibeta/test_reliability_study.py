@@ -99,7 +99,7 @@ def test_doubts_about_the_ground_motion_are_passed_on(tmp_path):
     (tmp_path / "loud.txt").write_text("\n".join(f"{90 * math.sin(i / 3):.3f}" for i in range(1, 60)))
     result = cb.run(
         study(
-            variables={"scale": {"distribution": "lognormal", "mean": 0.002, "cov": 0.3}},
+            variables={"scale": {"distribution": "lognormal", "mean": 0.004, "cov": 0.3}},
             limit_state="3 - ductility",
             model={"type": "oscillator", "period": 0.2, "yield_coefficient": 0.4},
             motions={"source": "records", "path": str(tmp_path / "loud.txt"), "dt": 0.01, "unit": "g"},

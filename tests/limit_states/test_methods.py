@@ -82,6 +82,13 @@ def test_unused_correlated_variable_sits_at_its_conditional_median():
     assert result.design_point == pytest.approx({"x1": 1.5, "x2": 3})
 
 
+def test_one_search_that_stops_in_a_dip_does_not_rule_out_failure():
+    dip = "min(1 + (x1 - 1)^2, 40 - 10*x1)"
+    with pytest.raises(cb.AnalysisError, match="Turn search on"):
+        cb.form(dip, unit_normals(1), search=False)
+    assert cb.form(dip, unit_normals(1)).beta == pytest.approx(4)
+
+
 def test_wider_step_copes_with_few_printed_digits():
     def printed(x1, x2):
         return np.round(3 - x1 + 0.1 * x2**2, 4)
