@@ -81,6 +81,8 @@ class Result(ABC):
 
 def strict_json(value: Any) -> Any:
     """`value` in JSON's own types. What is not finite becomes null."""
+    if type(value) is float and math.isfinite(value):  # nearly every value
+        return value
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, Mapping):

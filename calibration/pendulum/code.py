@@ -21,7 +21,7 @@ _EQUATIONS = {
     "mu": "lambda_R * mu_n",
     "R": "mu",
     "yield_moment": "lambda_S * Sa * W * H / R",
-    "curvature_ductility": "1 + (mu - 1) / C",
+    "curvature_ductility": "where(mu > 1, 1 + (mu - 1) / C, mu)",
 }
 _SHORT_PERIOD_REDUCTION = "1 + (mu - 1) * min(T / T1, 1)"
 
@@ -41,15 +41,23 @@ class PendulumCode:
         equations: Mapping[str, str] | None = None,
     ) -> None:
         self.weight, self.height, self.period = (_positive(situations, name) for name in PARAMETERS)
-        self._known = {**situations.parameters, "W": self.weight, "H": self.height, "T": self.period}
-        self._known["Sa"] = np.asarray(spectrum(self.period))
-        constants = {
+        built_in = {
+            "W": self.weight,
+            "H": self.height,
+            "T": self.period,
+            "Sa": spectrum(self.period),
             "mu_n": nominal_ductility,
             "C": pendulum.hinge_factor,
             "T1": spectrum.plateau_start,
             "T2": spectrum.plateau_end,
         }
-        self._known |= {name: np.full(len(situations), value) for name, value in constants.items()}
+        for name in built_in.keys() & situations.parameters.keys():
+            raise InputError(
+                f"situations.{name}: the design equations already use this name. "
+                "Rename the parameter, and use it under [design]."
+            )
+        self._known = {name: np.broadcast_to(value, len(situations)) for name, value in built_in.items()}
+        self._known |= situations.parameters
         for name in factors:
             if name in self._known:
                 raise InputError(
@@ -71,6 +79,9 @@ class PendulumCode:
             raise InputError(
                 f"factors.{name}: no design equation uses it. Use it under [design], or remove it."
             )
+        self.unused_parameters = [
+            name for name in situations.parameters if name not in {*needed, *PARAMETERS}
+        ]
 
     def design(self, factors: Columns, rows: Rows) -> Columns:
         known = {name: self._known[name][rows] for name in self._equations.names if name in self._known}

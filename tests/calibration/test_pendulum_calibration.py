@@ -203,3 +203,18 @@ def test_the_short_period_reduction_rises_to_the_plateau():
     )
     moments = code.design(problem.uniform({}), np.arange(2))["yield_moment"]
     assert moments == pytest.approx([0.7 * 14_400 / 2, 1.05 * 14_400 / 3])
+
+
+def test_a_design_that_stays_elastic_needs_only_its_own_curvature():
+    problem, code = build_code(study(**{"code.nominal_ductility": 1.5}))
+    assert code.design(problem.uniform({"lambda_R": 0.5}), np.arange(2))[
+        "curvature_ductility"
+    ] == pytest.approx(0.75)
+
+
+def test_an_unused_parameter_and_a_limit_that_caps_the_index_are_flagged():
+    strong = {"compare.strong.lambda_S": 300, "calibrate.forms": []}
+    result = run(**strong, **{"situations.shares": 1, "limit_states.collapse.cov": 0.35})
+    assert any("Nothing uses the parameter shares" in warning for warning in result.warnings)
+    assert any("no design has an index above 3.33" in warning for warning in result.warnings)
+    assert result.factor_sets["strong"].beta[:, 2] == pytest.approx(3.33, abs=0.02)

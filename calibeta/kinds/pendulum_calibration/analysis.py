@@ -57,7 +57,7 @@ def calibrate(study: PendulumStudy, context: RunContext) -> PendulumResult:
     centre = next((p for p in proposals if p.role == "calibrated"), proposals[0])
     return PendulumResult(
         study=study,
-        warnings=tuple(dict.fromkeys(_warnings(study, sets, chain, fresh))),
+        warnings=tuple(dict.fromkeys(_warnings(run, sets, chain, fresh))),
         factor_sets=sets,
         method=_method(study, fresh),
         verified=options.verify,
@@ -145,15 +145,16 @@ class _Run:
 
 
 def _warnings(
-    study: PendulumStudy, sets: dict[str, FactorSet], chain: Chain, fresh: DirectSimulation | None
+    run: _Run, sets: dict[str, FactorSet], chain: Chain, fresh: DirectSimulation | None
 ) -> Iterator[str]:
+    study = run.study
     yield from cautions.about_surfaces(study, sets, chain)
     for factor_set in sets.values():
         yield from factor_set.proposal.warnings
     if fresh is not None:
         yield from cautions.about_simulation(study, sets, chain.setting)
         yield from cautions.about_hazard(study, sets, chain.setting, fresh)
-    yield from cautions.about_inputs(study, chain.setting)
+    yield from cautions.about_inputs(study, run.setting, run.code)
 
 
 def _method(study: PendulumStudy, fresh: DirectSimulation | None) -> Message:

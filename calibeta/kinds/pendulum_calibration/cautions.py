@@ -4,10 +4,12 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 
 import numpy as np
+from scipy.special import ndtr, ndtri
 
 from calibeta.factor_sets.factor_set import FactorSet
 from calibeta.kinds.pendulum_calibration.study import PendulumStudy, SyntheticMotions
 from calibration.pendulum.chain import Chain
+from calibration.pendulum.code import PendulumCode
 from calibration.pendulum.direct import DirectSimulation
 from calibration.pendulum.setting import Setting
 from calibration.verification import AGREEMENT
@@ -102,7 +104,27 @@ def about_hazard(
         yield from found.values()
 
 
-def about_inputs(study: PendulumStudy, setting: Setting) -> Iterator[Message]:
+def about_inputs(study: PendulumStudy, setting: Setting, code: PendulumCode) -> Iterator[Message]:
+    grouping = {
+        form.removeprefix("by_") if isinstance(form, str) else form.parameter
+        for form in study.calibrate.forms
+    }
+    for name in code.unused_parameters:
+        if name not in grouping:
+            yield Message(
+                "Nothing uses the parameter {name}. If it says how often a situation occurs, name it share.",
+                name=name,
+            )
+    for name, state in study.limit_states.items():
+        negative = setting.site.events_per_year * ndtr(-1 / state.cov) if state.cov else 0.0
+        if negative > 0.1 * ndtr(-state.target_beta):
+            yield Message(
+                "{state}: with a CoV of {cov:g}, the normal limit is negative so often that no design has an "
+                "index above {beta:.2f}. Lower its cov, or the factors will be driven up to no purpose.",
+                state=name,
+                cov=state.cov,
+                beta=float(-ndtri(-np.expm1(-negative))),
+            )
     yield from study.code.spectrum.build().warnings
     if isinstance(setting.motions, SuiteEnsemble) and not isinstance(study.motions, SyntheticMotions):
         yield from study.motions.warnings(setting.motions.records)

@@ -28,11 +28,6 @@ def build_code(study: PendulumStudy) -> tuple[CalibrationProblem, PendulumCode]:
     situations = build_situations(
         study.situations, known=PARAMETERS, units={"weight": "kN", "height": "m", "period": "s"}
     )
-    for name in situations.parameters:
-        if "." in name:
-            raise InputError(
-                f"situations.{name}: a pendulum's situations have no variables of their own. Remove it."
-            )
     code = PendulumCode(
         situations,
         list(study.factors),
@@ -42,6 +37,12 @@ def build_code(study: PendulumStudy) -> tuple[CalibrationProblem, PendulumCode]:
         short_period_reduction=study.code.short_period_reduction,
         equations=study.design,
     )
+    for name in code.unused_parameters:
+        if "." in name or name in {*type(study.structure).model_fields, *type(study.code).model_fields}:
+            raise InputError(
+                f"situations.{name}: this is the same in all of a pendulum study's situations. "
+                "Remove it here, and vary it with `calibeta sweep`."
+            )
     return study.calibration_problem(situations, study.limit_states), code
 
 

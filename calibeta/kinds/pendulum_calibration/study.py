@@ -58,7 +58,7 @@ class SiteTable(Table):
         return self
 
 
-class CodeTable(Table):
+class SeismicCodeTable(Table):
     """The code that is calibrated."""
 
     spectrum: SpectrumTable = Field(description="Its elastic spectrum, Sa(T) in g.")
@@ -160,7 +160,7 @@ class PendulumStudy(FactorStudy):
 
     kind: Literal["pendulum-calibration"] = Field(description="The kind of study.")
     site: SiteTable = Field(description="The site's earthquakes.")
-    code: CodeTable = Field(description="The code that is calibrated.")
+    code: SeismicCodeTable = Field(description="The code that is calibrated.")
     structure: StructureTable = Field(StructureTable(), description="The pendulums' behaviour.")
     motions: SyntheticMotions | RecordedMotions | CompatibleMotions = Field(
         default_factory=lambda: SyntheticMotions.model_validate({}),
