@@ -9,7 +9,7 @@ import calibeta as cb
 from benchmarks.timing import best_seconds, example_cost, report, threads
 
 PERIOD, STRENGTH = 0.6, 1.5  # at this period, both integrate at the record's own step
-RECORDS = cb.CloughPenzien().records(1024, pga=3.0, ground_frequency=2.5, seed=1)
+RECORDS = cb.CloughPenzien().records(256, pga=3.0, ground_frequency=2.5, seed=1)
 STEPS = RECORDS[0].points - 1
 
 
@@ -51,25 +51,27 @@ def opensees_rate(hysteresis):
     return STEPS / (best_seconds(analyse, 20) - building), ops.nodeDisp(2, 1)
 
 
-def own_rate(hysteresis, count):
-    """Steps a second through the public interface, 128 oscillators a record."""
-    strengths = STRENGTH * np.linspace(1, 3, 128)
+def own_rates(hysteresis):
+    """Steps a second through the public interface, on one thread and on two, and a response."""
+    strengths = STRENGTH * np.linspace(1, 3, 512)
     oscillators = cb.Oscillators(period=PERIOD, yield_acceleration=strengths, hysteresis=hysteresis)
     numbers = np.arange(len(RECORDS))[:, None]
-    with threads(count):
-        seconds = best_seconds(lambda: oscillators.response(RECORDS, record=numbers), 7)
-    return STEPS * len(RECORDS) * 128 / seconds, oscillators.response(RECORDS[0])
+    seconds = np.empty((6, 2))
+    for turn, count in np.ndindex(seconds.shape):  # in turns, so that both meet the same machine
+        with threads(count + 1):
+            seconds[turn, count] = best_seconds(lambda: oscillators.response(RECORDS, record=numbers), 2)
+    return STEPS * len(RECORDS) * len(strengths) / seconds.min(axis=0), oscillators.response(RECORDS[0])
 
 
 def main():
     for hysteresis, target in (("bilinear", 4000), ("peak-oriented", 800)):
-        (peer, final), (one, response) = opensees_rate(hysteresis), own_rate(hysteresis, 1)
+        (peer, final), ((one, two), response) = opensees_rate(hysteresis), own_rates(hysteresis)
         if abs(final - response.final_displacement[0]) > 0.01 * response.peak_displacement[0]:
             raise RuntimeError(f"The two {hysteresis} analyses disagree, so their times cannot be compared")
         report(f"{hysteresis}: OpenSeesPy", peer / 1e6, "M steps/s")
         report(f"{hysteresis}: one core", one / 1e6, "M steps/s")
         report(f"{hysteresis}: one core over OpenSeesPy", one / peer, "times", at_least=target)
-        report(f"{hysteresis}: two threads over one", own_rate(hysteresis, 2)[0] / one, "times", at_least=1.7)
+        report(f"{hysteresis}: two threads over one", two / one, "times", at_least=1.7)
 
     seconds, memory = example_cost("mendoza")
     report("Mendoza with its report", seconds, "s", at_most=6)

@@ -69,7 +69,12 @@ def _fill_sheet(sheet: Any, header: list[object], rows: list[list[object]]) -> N
         heading.font = Font(bold=True)
     sheet.append(headings)
     for row in rows:
-        sheet.append([text_cell(v) if isinstance(v, str) or v in (math.inf, -math.inf) else v for v in row])
+        sheet.append([text_cell(value) if _needs_guard(value) else value for value in row])
+
+
+def _needs_guard(value: object) -> bool:
+    """openpyxl takes "=..." for a formula and "#..." for an error, and a sheet has no infinity."""
+    return value.startswith(("=", "#")) if isinstance(value, str) else value in (math.inf, -math.inf)
 
 
 def _sheet_names(wanted: Iterable[str]) -> list[str]:

@@ -13,7 +13,12 @@ from calibeta.study.load import load_study
 
 # The sweep's thirteen runs of Mendoza would take a minute, so they run here on one period and few records.
 OPTIONS = {
-    "mendoza-sweep": ["--set", "situations.period=[0.6]", "--set", "simulation.records=128"],
+    "mendoza-sweep": [
+        "--set",
+        "settings.situations.period=[0.6]",
+        "--set",
+        "settings.simulation.records=512",
+    ],
     "opensees": ["--allow-code"],
 }
 

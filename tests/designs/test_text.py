@@ -22,7 +22,7 @@ def test_every_encoding_and_line_end_gives_the_same_text(tmp_path, encoding, lin
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (gzip.compress(b"1 2"), "gzip"),
+        (gzip.compress(b"1 2", mtime=0), "gzip"),
         (b"PK\x03\x04...", "workbook or a zip"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR", "binary"),
         (codecs.BOM_UTF16_LE + b"a\x00b", "breaks off"),
