@@ -41,6 +41,8 @@ def progress_bars() -> Iterator[Progress]:
             if stage not in tasks:
                 tasks[stage] = bars.add_task(plain(stage).plain)
             bars.update(tasks[stage], completed=done, total=total)
+            # Between stages the display's thread ends, which lets the report be drawn on two cores.
+            (bars.stop if all(task.completed >= (task.total or 0) for task in bars.tasks) else bars.start)()
 
         yield report
 

@@ -57,7 +57,8 @@ def printed_factors(result: "CalibrationResult", *, intervals: bool) -> list[Res
         title = tr("Factors of {name}", name=factor_set.name)
         known = [name for name in result.labels if all(name in place.split() for place in places)]
         where = heading(result, known[0]) if known else tr("Where")
-        found.append(_factor_table(title, where, names, list(places.items()), intervals))
+        rows = [(place.rpartition(" = ")[2] if known else place, row) for place, row in places.items()]
+        found.append(_factor_table(title, where, names, rows, intervals))
     return found
 
 

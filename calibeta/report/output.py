@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 from calibeta.report.language import language
@@ -33,7 +34,10 @@ def save(result: Result, out: Path, lang: str) -> None:
     with language(lang):
         sheets = {name: (table.columns, table.rows) for name, table in result.tables().items()}
     files["results.xlsx"] = workbook_bytes(sheets)
-    contents = {**files, "results.json": result.json_chunks(sorted(files))}
+    contents: dict[str, bytes | Iterable[bytes]] = {
+        **files,
+        "results.json": result.json_chunks(sorted(files)),
+    }
     write_atomically({out / name: content for name, content in contents.items()})
 
 

@@ -9,6 +9,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from calibeta.report.blocks import Plot, ResultTable
+from calibeta.report.forked import map_forked
 from calibeta.report.language import language, tr
 from calibeta.report.plots import inline_svg
 from calibeta.results import Result, package_versions
@@ -27,12 +28,15 @@ def render_page(result: Result, lang: str) -> str:
     )
     environment.tests["plot"] = lambda block: isinstance(block, Plot)
     environment.tests["table"] = lambda block: isinstance(block, ResultTable)
-    environment.filters["svg"] = lambda plot: Markup(inline_svg(plot))
     with language(lang):
+        sections = result.sections()
+        plots = [block for section in sections for block in section.blocks if isinstance(block, Plot)]
+        drawn = dict(zip(map(id, plots), map_forked(inline_svg, plots), strict=True))
+        environment.filters["svg"] = lambda plot: Markup(drawn[id(plot)])
         return environment.get_template("page.html").render(
             lang=lang,
             title=result.study.title or result.study.kind,
-            sections=result.sections(),
+            sections=sections,
             warnings=[tr(warning) for warning in result.warnings],
             settings=list(_settings(result.study.model_dump(mode="json", by_alias=True, exclude_none=True))),
             versions=", ".join(f"{name} {version}" for name, version in package_versions().items()),
