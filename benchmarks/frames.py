@@ -35,7 +35,7 @@ def speed():
     frame, factors = frame_of(case), np.linspace(0.8, 1.2, BATCH)
     batch = frame.with_members([replace(m, strength=m.strength * factors) for m in frame.members()])
     with threads(1):
-        ours = best_seconds(lambda: cb.pushover(frame_of(case)), repeats=500)
+        ours = best_seconds(lambda: cb.pushover(frame_of(case)), repeats=5000)  # as long as the peer is timed
         each = best_seconds(lambda: cb.frame_response(batch)) / BATCH
     report("two-storey pushover to 4% drift, model building included", 1e3 * ours, "ms")
     report(f"the same, each of {BATCH:,} samples in one call", 1e3 * each, "ms")

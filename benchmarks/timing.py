@@ -30,23 +30,23 @@ def threads(count):
         os.environ.update(before)
 
 
+# A child's peak memory starts from its parent's, so a small process in between starts the command.
+_LAUNCHER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=sys.stderr, check=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
+
 def command_cost(*arguments, folder=None, **environment):
-    """Wall seconds and peak memory (MB) of `calibeta ARGUMENTS` in a process of its own."""
-    with tempfile.TemporaryFile() as output:
-        start = time.perf_counter()
-        process = subprocess.Popen(
-            [sys.executable, "-m", "calibeta", *map(str, arguments)],
-            cwd=folder,
-            env=os.environ | environment,
-            stdout=output,
-            stderr=output,
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
-        if status:
-            output.seek(0)
-            raise RuntimeError(output.read().decode())
-    return seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    """Wall seconds and peak memory (MB) of `calibeta ARGUMENTS`, or of its largest worker."""
+    command = [sys.executable, "-c", _LAUNCHER, sys.executable, "-m", "calibeta", *map(str, arguments)]
+    done = subprocess.run(command, cwd=folder, env=os.environ | environment, capture_output=True, text=True)
+    if done.returncode:
+        raise RuntimeError(done.stderr)
+    seconds, memory = map(float, done.stdout.split())
+    return seconds, memory / (2**20 if sys.platform == "darwin" else 2**10)
 
 
 def example_cost(name, *arguments, repeats=3, **environment):
