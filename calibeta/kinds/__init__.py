@@ -1,5 +1,6 @@
 """The kinds of study, a folder each. The `study` module of a folder names its schema STUDY."""
 
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 
@@ -7,8 +8,11 @@ from calibeta.study.base import Study
 from designs.errors import require_choice
 
 
-def kind_names() -> list[str]:
-    return sorted(path.parent.name.replace("_", "-") for path in Path(__file__).parent.glob("*/study.py"))
+@cache
+def kind_names() -> tuple[str, ...]:
+    return tuple(
+        sorted(path.parent.name.replace("_", "-") for path in Path(__file__).parent.glob("*/study.py"))
+    )
 
 
 def study_class(kind: str) -> type[Study]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from calibration.problem import CalibrationProblem, Rows, Situations
 from designs.errors import InputError, suggestion
-from designs.model import Columns
+from designs.model import Array, Columns
 from designs.plans import unit_plan
 from limit_states.expressions import Equations
 from seismic.motions.design_spectra import DesignSpectrum
@@ -41,7 +41,7 @@ class PendulumCode:
         equations: Mapping[str, str] | None = None,
     ) -> None:
         self.weight, self.height, self.period = (_positive(situations, name) for name in PARAMETERS)
-        built_in = {
+        built_in: dict[str, Array | float] = {
             "W": self.weight,
             "H": self.height,
             "T": self.period,
