@@ -1,6 +1,7 @@
 """The one way in for text, however it was saved."""
 
 import codecs
+import re
 from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
@@ -71,11 +72,23 @@ def decode(content: bytes, source: str) -> str:
                 f"{source} starts as {marked.upper()} text but breaks off at byte {error.start}. "
                 "Save it again as UTF-8."
             ) from None
-        text = content.decode("cp1252", errors="replace")
+        text = _decode_unmarked(content)
     text = text.rstrip("\x00\x1a")  # padding and the end-of-file mark of DOS programs
     if "\x00" in text:
         raise InputError(f"{source} is a binary file, not text. Export it as plain text.")
     return text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _decode_unmarked(content: bytes) -> str:
+    """Windows-1252; or UTF-8 with a few such bytes, as a file edited in two programs has."""
+    lenient = content.decode("utf-8", errors="surrogateescape")
+    accented = len(lenient) - len(lenient.encode("ascii", errors="ignore"))
+    stray = len(content) - len(lenient.encode("utf-8", errors="ignore"))
+    if 2 * stray > accented:
+        return content.decode("cp1252", errors="replace")
+    return re.sub(
+        "[\udc80-\udcff]", lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), lenient
+    )
 
 
 def _marked_encoding(content: bytes) -> str | None:

@@ -112,5 +112,6 @@ def find_roots(miss: Callable[[Array, Rows], Array], starts: Array, tolerance: f
 def _outward(size: Array) -> list[Array]:
     """Ever larger and smaller multiples of the start, then values of the other sign."""
     ratios = [1.25, 2.0, *(4.0**k for k in range(1, 6)), 1e5, 1e7, 1e10, 1e13]
-    same_sign = [size * ratio**power for ratio in ratios for power in (1, -1)]
-    return same_sign + [-size * ratio for ratio in (1e-3, 1, *ratios[1:])]
+    with np.errstate(over="ignore"):
+        same_sign = [size * ratio**power for ratio in ratios for power in (1, -1)]
+        return same_sign + [-size * ratio for ratio in (1e-3, 1, *ratios[1:])]

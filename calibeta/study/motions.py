@@ -84,7 +84,7 @@ class MotionShape(Table):
     duration: Positive = Field(20.0, description="Length of each record (s).")
     dt: Positive = Field(0.01, description="Time step (s).")
     cutoff: Positive = Field(25.0, description="Highest frequency (Hz).")
-    rise: Positive = Field(2.0, description="The envelope grows as t² up to this time (s).")
+    rise: float = Field(2.0, ge=1e-6, description="The envelope grows as t² up to this time (s).")
     strong_end: Positive = Field(10.0, description="The envelope is 1 up to this time (s).")
     decay: NonNegative = Field(0.3, description="Rate of the envelope's exponential decay (1/s).")
 
@@ -111,8 +111,8 @@ class CloughPenzienShape(MotionShape):
     """All that describes Clough-Penzien motions but their strength and their ground frequency."""
 
     ground_damping: Positive = Field(0.6, le=10, description="Damping ratio of the ground filter.")
-    high_pass_frequency: Positive = Field(
-        0.25, le=1000, description="Frequency of the high-pass filter (Hz)."
+    high_pass_frequency: float = Field(
+        0.25, ge=1e-6, le=1000, description="Frequency of the high-pass filter (Hz)."
     )
     high_pass_damping: Positive = Field(0.6, le=10, description="Damping ratio of the high-pass filter.")
 

@@ -82,6 +82,19 @@ def test_bad_settings_are_explained(capsys, setting, words):
     assert words in capsys.readouterr().err
 
 
+@pytest.mark.parametrize(
+    ("name", "key"),
+    [
+        ("reliability", "sampling.target_cov"),
+        ("mendoza", "motions.rise"),
+        ("mendoza", "motions.high_pass_frequency"),
+    ],
+)
+def test_vanishingly_small_values_are_refused(name, key):
+    with pytest.raises(cb.InputError, match=key):
+        cb.check(example(name), settings={key: 1e-300})
+
+
 def test_debug_shows_the_traceback(capsys):
     assert status_of("check", "absent.toml", "--debug") == 2
     assert "Traceback" in capsys.readouterr().err

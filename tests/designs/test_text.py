@@ -41,3 +41,8 @@ def test_what_is_not_text_is_named(tmp_path, content, cause):
 def test_a_wrong_path_is_named(tmp_path, name, cause):
     with pytest.raises(InputError, match=cause):
         read_text(tmp_path / name)
+
+
+def test_a_stray_windows_letter_does_not_garble_the_rest(tmp_path):
+    (tmp_path / "mixed.txt").write_bytes(TEXT.encode() + "# período".encode("cp1252"))
+    assert read_text(tmp_path / "mixed.txt") == TEXT + "# período"

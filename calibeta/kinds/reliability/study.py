@@ -39,7 +39,7 @@ class SamplingTable(Table):
     """When Monte Carlo, importance sampling and subset simulation stop."""
 
     target_cov: float = Field(
-        default=0.03, gt=0, le=WORST_COV, description="The CoV of pf at which sampling stops."
+        default=0.03, ge=1e-5, le=WORST_COV, description="The CoV of pf at which sampling stops."
     )
     max_samples: int | None = Field(
         default=None,
