@@ -50,7 +50,7 @@ def panels_height(count: int) -> float:
 
 
 def legend_below(figure: "Figure", handles: list[Any], names: list[str]) -> None:
-    fits = sum(len(name) + 9 for name in names) <= 120
+    fits = sum(len(name) + 9 for name in names) <= 108
     columns = len(names) if fits else max(1, 110 // (max(map(len, names)) + 8))
     figure.legend(handles, names, loc="outside lower center", ncols=columns)
 
@@ -162,14 +162,17 @@ def contours_plot(result: "CalibrationResult", landscape: Landscape) -> Plot:
         handles, names = [], []
         for name, factor_set in result.factor_sets.items():
             x, y = (factor_set.proposal.factors[factor] for factor in landscape.factors)
-            if np.ptp(x) == np.ptp(y) == 0:
+            # With more factors the plot is a slice through the optimum, in which given sets do not lie.
+            in_slice = len(result.problem.free) == 2 or factor_set.role in ("calibrated", "rounded")
+            if in_slice and np.ptp(x) == np.ptp(y) == 0:
                 look = style(result, factor_set, linestyle="", markersize=7)
                 handles += axes.plot(x[0], y[0], **look, clip_on=False)
                 names.append(name)
         axes.set(xlabel=landscape.factors[0], ylabel=landscape.factors[1])
         axes.grid(False)
         axes.clabel(lines, fmt="%.2g", fontsize=7.5, colors="#4a5563")
-        legend_below(figure, handles, names)
+        if handles:
+            legend_below(figure, handles, names)
 
     caption = tr("Contours of the rms miss in β for constant factors.")
     if not squared:
