@@ -16,6 +16,9 @@ from designs.threads import thread_count
 MAX_WORKERS = 1024
 THREAD_SETTINGS = ("CALIBETA_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
+_SAFE_PATH = "PYTHONSAFEPATH"
+_environment_lock = threading.Lock()
+
 Completions: TypeAlias = Generator[tuple[str, Any], None, None]
 
 
@@ -117,7 +120,8 @@ def _submit(pool: Any, function: Callable[[Any], Any], task: Any) -> Future[Any]
 
     future: Future[Any] = Future()
     try:
-        future = pool.submit(function, task)
+        with _safe_path():
+            future = pool.submit(function, task)
     except BrokenProcessPool as error:
         future.set_exception(error)
     return future
@@ -128,7 +132,7 @@ def _run_alone(function: Callable[[Any], Any], task: Any) -> Any:
 
     pool = _process_pool(1)
     try:
-        return pool.submit(function, task).result()
+        return _submit(pool, function, task).result()
     except BrokenProcessPool:
         return CRASH
     finally:
@@ -142,10 +146,28 @@ def _process_pool(workers: int) -> Any:
     threads = dict.fromkeys(THREAD_SETTINGS, "1") | {
         "CALIBETA_THREADS": str(max(1, thread_count() // workers))
     }
-    return ProcessPoolExecutor(workers, initializer=_serve_parent, initargs=(os.getpid(),), env=threads)
+    own = (os.getpid(), os.environ.get(_SAFE_PATH, ""))
+    with _safe_path():
+        return ProcessPoolExecutor(
+            workers, initializer=_serve_parent, initargs=own, env=threads | {_SAFE_PATH: "1"}
+        )
 
 
-def _serve_parent(parent: int) -> None:
+@contextmanager
+def _safe_path() -> Iterator[None]:
+    """Keep a new Python from importing out of the current folder, where a study may have a signal.py."""
+    with _environment_lock:
+        before, os.environ[_SAFE_PATH] = os.environ.get(_SAFE_PATH), "1"
+        try:
+            yield
+        finally:
+            if before is None:
+                del os.environ[_SAFE_PATH]
+            else:
+                os.environ[_SAFE_PATH] = before
+
+
+def _serve_parent(parent: int, safe_path: str) -> None:
     """Leave Ctrl-C to the parent, and do not outlive it."""
     import signal
 
@@ -154,6 +176,7 @@ def _serve_parent(parent: int) -> None:
             time.sleep(0.2)
         os._exit(1)
 
+    os.environ[_SAFE_PATH] = safe_path  # a user's script still imports the modules beside it
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if os.name == "posix":
         threading.Thread(target=watch, daemon=True).start()

@@ -1,4 +1,6 @@
 import os
+import subprocess
+import sys
 
 import pytest
 
@@ -35,3 +37,16 @@ def test_processes_share_out_the_threads(monkeypatch):
 def test_no_workers_is_refused():
     with pytest.raises(InputError, match="from 1 to"):
         list(Threads(0).completed(abs, []))
+
+
+def test_workers_import_nothing_from_the_current_folder(tmp_path):
+    for module in ("signal", "threading", "joblib"):
+        (tmp_path / f"{module}.py").write_text("open('ran', 'w')")
+    # A new process, since the pool's helpers start only once in each.
+    script = (
+        "import os; from designs.executors import Processes\n"
+        "print(dict(Processes(1).completed(os.getenv, [('a', 'PYTHONSAFEPATH')])))"
+    )
+    done = subprocess.run([sys.executable, "-P", "-c", script], cwd=tmp_path, capture_output=True, text=True)
+    assert done.stdout == "{'a': ''}\n"
+    assert not (tmp_path / "ran").exists()
