@@ -16,15 +16,20 @@ MAX_BUNDLE_FILES = 10_000
 
 @dataclass(frozen=True)
 class Bundle:
-    """Contents by relative path. `programs` names the files that may be executed."""
+    """Contents by relative path. `programs` names the files that may be executed.
+
+    `outside` holds digests of code that they use where it lies.
+    """
 
     contents: Mapping[str, bytes]
     programs: frozenset[str] = frozenset()
+    outside: tuple[str, ...] = ()
 
     @cached_property
     def digest(self) -> str:
         """Changes with any name or any byte."""
-        return key_of({name: sha256(self.contents[name]).hexdigest() for name in sorted(self.contents)})
+        digests = {name: sha256(self.contents[name]).hexdigest() for name in sorted(self.contents)}
+        return key_of(digests, *self.outside)
 
     def unpack(self, folder: Path) -> None:
         """Write the files under `folder`."""

@@ -3,7 +3,7 @@
 import shutil
 import sys
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from hashlib import file_digest
 from inspect import Parameter, Signature
 from pathlib import Path, PurePosixPath, PureWindowsPath
@@ -13,7 +13,7 @@ from designs.errors import InputError
 from designs.executors import Failure
 from designs.solvers.bundle import Bundle, read_bundle
 from designs.solvers.outputs import read_outputs
-from designs.solvers.python_function import source_files
+from designs.solvers.python_function import outside_modules, source_files
 from designs.solvers.supervision import (
     DEFAULT_TIME_LIMIT,
     SolverFailed,
@@ -115,6 +115,8 @@ def command_solver(
     read = read_bundle([*named, *files], folder)
     # An output left by a trial run must not pass for the answer.
     bundle = Bundle({n: c for n, c in read.contents.items() if n not in (input, output)}, read.programs)
+    scripts = [path for path in map(Path, command) if path.is_absolute() and path.suffix == ".py"]
+    bundle = replace(bundle, outside=outside_modules(bundle, scripts))
     if not Path(command[0]).is_absolute() and command[0] in bundle.programs:
         command = [f"./{command[0]}", *command[1:]]
     parts = (list(command), text, input, output, list(outputs))

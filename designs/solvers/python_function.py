@@ -1,8 +1,11 @@
 """A solver that is a function in a Python file. The file is read here, and run only in a child process."""
 
 import ast
+import os
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from hashlib import sha256
 from inspect import Parameter, Signature
 from pathlib import Path
 
@@ -74,6 +77,7 @@ def python_solver(
         raise InputError(f"{file} is not a Python file. Its name must end in .py.")
     signature = _signature(_parsed(file), function, file)
     bundle = read_bundle([*source_files(file), *files], file.parent)
+    bundle = replace(bundle, outside=outside_modules(bundle))
     return PythonSolver(bundle, place_of(file, file.parent), function, signature, vectorized, time_limit)
 
 
@@ -86,6 +90,54 @@ def source_files(file: Path) -> list[Path]:
             beside = [file.parent / f"{module}.py", *sorted(package.rglob("*.py"))]
             found += [path for path in beside if path.is_file() and path not in found]
     return found
+
+
+def outside_modules(bundle: Bundle, scripts: Iterable[Path] = ()) -> tuple[str, ...]:
+    """Digests of the modules that a bundle, or `scripts` that run where they lie, import from elsewhere.
+
+    They are sought beside the scripts, on PYTHONPATH, and in folders whose full path the code spells out.
+    """
+    sources = [content for name, content in bundle.contents.items() if name.endswith(".py")]
+    folders = dict.fromkeys(os.environ.get("PYTHONPATH", "").split(os.pathsep))
+    found: dict[Path, str] = {}
+    modules: dict[str, None] = {}
+
+    def note(path: Path) -> None:
+        if path not in found:
+            with suppress(OSError):
+                sources.append(path.read_bytes())
+                found[path] = sha256(sources[-1]).hexdigest()
+
+    for script in scripts:
+        folders[str(script.resolve().parent)] = None
+        note(script)
+    while sources:
+        while sources:
+            with suppress(SyntaxError, ValueError, RecursionError, MemoryError):
+                tree = ast.parse(sources.pop())
+                modules |= dict.fromkeys(_imports(tree))
+                folders |= dict.fromkeys(_texts(tree))
+        for folder in filter(None, map(_own_folder, folders)):
+            for module in modules:
+                for path in (folder / f"{module}.py", *sorted((folder / module).rglob("*.py"))):
+                    note(path)
+    return tuple(found.values())
+
+
+def _own_folder(text: str) -> Path | None:
+    """The folder that a full path names, unless it holds installed libraries."""
+    with suppress(OSError, RuntimeError, ValueError):
+        path = Path(text).expanduser()
+        installed = {"site-packages", "dist-packages"}.intersection(path.parts)
+        if path.is_absolute() and path.name and not installed and path.is_dir():
+            return path
+    return None
+
+
+def _texts(tree: ast.Module) -> Iterator[str]:
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Constant) and isinstance(node.value, str):
+            yield node.value
 
 
 def _imports(tree: ast.Module) -> Iterator[str]:

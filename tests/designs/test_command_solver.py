@@ -137,3 +137,22 @@ def test_any_text_is_read_or_refused(tmp_path_factory, text):
         assert list(read_outputs(path, ["a", "b"])) == ["a", "b"]
     with suppress(cb.InputError):
         assert isinstance(fill(text, dict.fromkeys(holes(text, "template"), 2.0)), str)
+
+
+@pytest.mark.parametrize("route", ["full path", "PYTHONPATH", "sys.path"])
+def test_a_changed_module_in_another_folder_is_noticed(route, tmp_path, monkeypatch):
+    far = tmp_path / "far"
+    far.mkdir()
+    (far / "middle.py").write_text("from constants import K")
+    (far / "solve.py").write_text("import middle; open('out.txt', 'w').write(str(middle.K))")
+    opening = f"import sys; sys.path.append({str(far)!r})\n" * (route == "sys.path")
+    Path("own.py").write_text(f"{opening}import middle\ndef model(x): return {{'y': middle.K}}")
+    if route == "PYTHONPATH":
+        monkeypatch.setenv("PYTHONPATH", str(far))
+    for value in (2, 30):
+        (far / "constants.py").write_text(f"K = {value}")
+        if route == "full path":
+            model = model_of("{{python}}", "-S", str(far / "solve.py"))
+        else:
+            model = cb.python_model("own.py", store="store")
+        assert model(x=1)["y"] == value
