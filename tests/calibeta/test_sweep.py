@@ -127,6 +127,28 @@ def test_stored_runs_are_reused_until_a_file_that_they_read_changes(tmp_path):
     assert next(iter(doubled.headline().values())) == pytest.approx(2 * next(iter(first.headline().values())))
 
 
+def test_a_run_that_lost_evaluations_is_tried_again(tmp_path):
+    licence = tmp_path / "licence"
+    (tmp_path / "own.py").write_text(
+        f"import os\ndef model(x):\n    assert x < 3 or os.path.exists({str(licence)!r})\n    return 2 * x"
+    )
+    study = {
+        "kind": "propagation",
+        "methods": ["rosenblueth"],
+        "variables": {"x": {"distribution": "normal", "mean": 0, "std": 1}},
+        "model": {"type": "python", "file": str(tmp_path / "own.py")},
+        "surrogate": {"points": 20, "method": "quadratic"},
+    }
+
+    def again():
+        result = sweep(study, {"seed": [1]}, store=tmp_path / "store", allow_code=True)
+        return result.reused, any("gave no result" in warning for warning in result.runs[0].warnings)
+
+    assert again() == (0, True)
+    licence.touch()
+    assert [again(), again()] == [(0, False), (1, False)]
+
+
 def test_the_numbers_do_not_depend_on_the_threads_of_linear_algebra(tmp_path):
     steel, found = cb.init("steel", folder=tmp_path), []
     for threads in (1, 2):

@@ -9,6 +9,7 @@ from hashlib import sha256
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
+from uuid import uuid4
 
 from calibeta.context import RunContext
 from calibeta.kinds.sweep.effects import find_effects
@@ -87,6 +88,7 @@ def run_sweep(sweep: SweepStudy, context: RunContext) -> SweepResult:
         if isinstance(key := keys[place], str):
             places.setdefault(key, []).append(place)
     names: dict[str, str] = {}
+    label = uuid4().hex
 
     def finish(key: str, entry: dict[str, Any] | Failure) -> None:
         for place in places[key]:
@@ -96,7 +98,7 @@ def run_sweep(sweep: SweepStudy, context: RunContext) -> SweepResult:
     def unfinished(scratch: Path | None) -> Iterator[tuple[str, Job]]:
         # Looked up at the last moment, since another process may be filling the same store.
         for key, (place, *_) in places.items():
-            if context.store and (entry := context.store.get(key)) is not None:
+            if context.store and (entry := context.store.get(key)) and not entry["incomplete"]:
                 finish(key, entry)
                 continue
             paths, digest = base.reads[key]
@@ -105,8 +107,8 @@ def run_sweep(sweep: SweepStudy, context: RunContext) -> SweepResult:
                     "A file of the study changed during the sweep. Run the same command again."
                 )
             store = context.store if scratch else None
-            tables = base.tables(planned[place])
-            yield key, Job(tables, base.folder, paths, base.files(paths), context.allow_code, scratch, store)
+            tables, files = base.tables(planned[place]), base.files(paths)
+            yield key, Job(tables, base.folder, paths, files, context.allow_code, scratch, store, label)
 
     executor, function = _executor(context, len(places))
     computed = refused = 0

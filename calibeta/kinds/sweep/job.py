@@ -31,7 +31,8 @@ class Refusal(Failure):
 @dataclass(frozen=True)
 class Job:
     """`files` holds each of `paths` under its full path. The run reads a copy, so that the files it
-    sees are those that its key was made from. `scratch` and `store` are given only on this machine."""
+    sees are those that its key was made from. `scratch` and `store` are given only on this machine.
+    `sweep` is the same for all the runs of one command."""
 
     tables: dict[str, Any]
     folder: Path
@@ -40,6 +41,7 @@ class Job:
     allow_code: bool
     scratch: Path | None
     store: Store | None
+    sweep: str
 
 
 def _parts_of(study: BaseModel) -> list[Any]:
@@ -71,9 +73,12 @@ def paths_of(study: BaseModel) -> frozenset[Path]:
 
 
 def execute(job: Job, context: RunContext | None = None) -> dict[str, Any] | Failure:
-    """The run's entry for the store. Without a `context`, it shares stages with this thread's other runs."""
+    """The run's entry for the store. Without a `context`, a thread's runs of a sweep share stages."""
     if context is None:
-        context = RunContext(workers=1, stages=vars(_worker).setdefault("stages", OrderedDict()))
+        # A cluster's worker outlives a sweep, and the solver's program may have changed by the next.
+        if getattr(_worker, "sweep", None) != job.sweep:
+            _worker.sweep, _worker.stages = job.sweep, OrderedDict()
+        context = RunContext(workers=1, stages=_worker.stages)
     scratch = job.scratch or _own_scratch()
     root = scratch / f"{os.getpid()}-{job.files.digest[:16]}"
     context = replace(context, allow_code=job.allow_code, store=job.store or Store(scratch / "store"))
@@ -86,6 +91,7 @@ def execute(job: Job, context: RunContext | None = None) -> dict[str, Any] | Fai
             "results": result.to_dict(),
             "headline": [[pack(name), strict_json(value)] for name, value in result.headline().items()],
             "warnings": [pack(warning) for warning in result.warnings],
+            "incomplete": bool(code_tables(study)) and any(map(_tells_of_lost_rows, result.warnings)),
         }
     except StoreError:
         raise
@@ -95,6 +101,11 @@ def execute(job: Job, context: RunContext | None = None) -> dict[str, Any] | Fai
         return Failure(f"Unexpected {type(error).__name__}: {error}")
     at_home: dict[str, Any] = json.loads(json.dumps(entry).replace(json.dumps(str(root))[1:-1], ""))
     return at_home
+
+
+def _tells_of_lost_rows(warning: str) -> bool:
+    """A surrogate went on without some evaluations, which the next sweep should try again."""
+    return isinstance(warning, Message) and "lost" in warning.values
 
 
 def pack(value: Any) -> Any:
