@@ -66,10 +66,9 @@ class OfflineModel:
         waiting = {labels[row]: points[row].tolist() for row in reasons}
         where = self._write_plan(list(batch), waiting)
         if self._results.exists():
-            listed = list_failures([f"{labels[row]}: {reason}" for row, reason in reasons.items()])
-            message = (
-                f"{self._results} has no result for {len(reasons)} of {len(points)} rows:{listed}\n{where}"
-            )
+            listed = list_failures(list(dict.fromkeys(f"{labels[row]}: {r}" for row, r in reasons.items())))
+            share = f"{len(waiting)} of {len(set(labels))} rows"
+            message = f"{self._results} has no result for {share}:{listed}\n{where}"
         else:
             message = f"There are no results in {self._results} yet. {where}"
         raise FailedEvaluations(message, outputs, {row: f"{labels[row]}: {r}" for row, r in reasons.items()})
