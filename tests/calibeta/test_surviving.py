@@ -48,7 +48,10 @@ def gone(pid):
 
 @contextmanager
 def started(*arguments, **options):
+    # A shell's background job ignores Ctrl-C, and would pass that on; a handler is reset by exec instead.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
     process = subprocess.Popen([sys.executable, "-m", *map(str, arguments)], **options)
+    signal.signal(signal.SIGINT, inherited)
     try:
         yield process
     finally:
@@ -77,7 +80,7 @@ def test_a_killed_sweep_resumes_and_repeats_nothing(study, tmp_path, ending, wor
             )
         )
         process.send_signal(ending)
-        assert process.wait() != 0
+        assert process.wait(timeout=60) != 0
     wait_until(lambda: gone(worker) and gone(solver))
     assert not (tmp_path / "out/results.json").exists()
 
