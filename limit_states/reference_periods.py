@@ -32,14 +32,8 @@ def convert_index(beta: ArrayLike, *, from_years: float, to_years: float) -> Any
     return special.ndtri_exp(special.log_ndtr(np.asarray(beta, dtype=float)) * (to_years / from_years))
 
 
-def annual_probability(pf_given_event: ArrayLike, events_per_year: float) -> Any:
-    """1 − exp(−ν·pf), for events that arrive as a Poisson process."""
-    _require_positive(events_per_year=events_per_year)
-    return -np.expm1(-events_per_year * np.asarray(pf_given_event, dtype=float))
-
-
 def annual_index(beta_given_event: ArrayLike, events_per_year: float) -> Any:
-    """The index of `annual_probability`, from the index given one event."""
+    """The index of 1 − exp(−ν·pf), from the index given one event; events arrive as a Poisson process."""
     _require_positive(events_per_year=events_per_year)
     return special.ndtri_exp(-events_per_year * failure_probability(beta_given_event))
 
