@@ -32,10 +32,15 @@ def convert_index(beta: ArrayLike, *, from_years: float, to_years: float) -> Any
     return special.ndtri_exp(special.log_ndtr(np.asarray(beta, dtype=float)) * (to_years / from_years))
 
 
+def index_of_rate(failures_per_year: ArrayLike) -> Any:
+    """The annual index of failures that arrive as a Poisson process: that of 1 − exp(−rate)."""
+    return special.ndtri_exp(-np.asarray(failures_per_year, dtype=float))
+
+
 def annual_index(beta_given_event: ArrayLike, events_per_year: float) -> Any:
     """The index of 1 − exp(−ν·pf), from the index given one event; events arrive as a Poisson process."""
     _require_positive(events_per_year=events_per_year)
-    return special.ndtri_exp(-events_per_year * failure_probability(beta_given_event))
+    return index_of_rate(events_per_year * failure_probability(beta_given_event))
 
 
 def _require_positive(**numbers: float) -> None:

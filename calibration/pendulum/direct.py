@@ -4,12 +4,13 @@ from functools import lru_cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtr
 
 from calibration.pendulum.setting import Setting
 from calibration.pendulum.simulation import Sample
 from calibration.problem import Assessor, Rows
 from designs.model import Array, Columns
+from limit_states.reference_periods import index_of_rate
 from seismic.compiled import inlined, kernel
 from seismic.risk.site import LOG_PGA, LOG_STEP
 from seismic.units import GRAVITY
@@ -40,13 +41,13 @@ class DirectSimulation:
         self._summary = lru_cache(_REMEMBERED)(self._summarise)
 
     def __call__(self, design: Columns, rows: Rows) -> Array:
-        return _annual_index(self._summaries(design, rows)[:, 0])
+        return np.asarray(index_of_rate(self._summaries(design, rows)[:, 0]))
 
     def errors(self, design: Columns, rows: Rows) -> Array:
         """Standard errors of the indices, taken over records: analyses that share one are not independent."""
         rate, error = self._summaries(design, rows)[:, :2].swapaxes(0, 1)
         with np.errstate(all="ignore"):
-            return np.asarray(error * np.exp(_annual_index(rate) ** 2 / 2 - rate) * np.sqrt(2 * np.pi))
+            return np.asarray(error * np.exp(index_of_rate(rate) ** 2 / 2 - rate) * np.sqrt(2 * np.pi))
 
     def replicates(self) -> list[Assessor]:
         """The jackknife's assessors, each without one part of the records."""
@@ -72,7 +73,7 @@ class DirectSimulation:
         return np.asarray(np.interp(np.log(pga), centres, means, left=0))
 
     def _without(self, part: int, design: Columns, rows: Rows) -> Array:
-        return _annual_index(self._summaries(design, rows)[:, 2 + part])
+        return np.asarray(index_of_rate(self._summaries(design, rows)[:, 2 + part]))
 
     def _summaries(self, design: Columns, rows: Rows) -> Array:
         strength = np.log(GRAVITY * self._setting.strength(design["yield_moment"], rows)).round(11)
@@ -101,10 +102,6 @@ class DirectSimulation:
         return np.vstack(
             [total / count, np.sqrt(variance), (total - parts) / (count - np.diff(edges))[:, None]]
         )
-
-
-def _annual_index(rate: Array) -> Array:
-    return np.asarray(-ndtri(-np.expm1(-rate)))
 
 
 @lru_cache(32)

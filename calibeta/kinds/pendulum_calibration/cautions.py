@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtr
 
 from calibeta.factor_sets.factor_set import FactorSet
 from calibeta.kinds.pendulum_calibration.study import PendulumStudy, SyntheticMotions
@@ -14,6 +14,7 @@ from calibration.pendulum.direct import DirectSimulation
 from calibration.pendulum.setting import Setting
 from calibration.verification import AGREEMENT
 from designs.messages import Message
+from limit_states.reference_periods import index_of_rate
 from seismic.motions.ensembles import SuiteEnsemble
 from seismic.risk.integral import end_warnings
 
@@ -123,7 +124,7 @@ def about_inputs(study: PendulumStudy, setting: Setting, code: PendulumCode) -> 
                 "index above {beta:.2f}. Lower its cov, or the factors will be driven up to no purpose.",
                 state=name,
                 cov=state.cov,
-                beta=float(-ndtri(-np.expm1(-negative))),
+                beta=float(index_of_rate(negative)),
             )
     yield from study.code.spectrum.build().warnings
     if isinstance(setting.motions, SuiteEnsemble) and not isinstance(study.motions, SyntheticMotions):
